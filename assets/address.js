@@ -73,7 +73,7 @@ dash_clientside.address = (() => {
     if (moved) dash_clientside.files.forget();
     if (moved) write(after, amends || (!isStep && Object.keys(changes).join()), isSliding || joins);
     if (moved) newest = after;
-    controls.show(after, declared, isSliding && causes.size === 1 ? changes : null);
+    if (!isSliding || causes.size > 1) controls.show(after, declared);
     const needsServer = action || (moved && declared.amended.some((name) => name in edits));
     const edit = needsServer ? { before, after, action } : no_update;
     return [newest === stored ? no_update : newest, edit, ...live.ask(needsServer ? null : newest)];

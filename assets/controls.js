@@ -5,8 +5,10 @@ dash_clientside.controls = (() => {
   const TYPING_PAUSE_MS = 450;
   const REPORTS = ["value", "n_submit", "n_blur"];
   let typing = null;
+  let lagging = null;
 
   const control = (name) => document.querySelector(`[data-setting="${name}"]`);
+  const announce = (name, text) => control(name)?.querySelector("[role=slider]")?.setAttribute("aria-valuetext", text);
 
   /** Return the shortest number that still tells one step of a slider from the next. */
   const rounded = (value) => Number(value.toPrecision(value.toExponential()[0] < "3" ? 3 : 2));
@@ -43,21 +45,28 @@ dash_clientside.controls = (() => {
       if (value === wants || value == null) continue;
       if (isFamilys && causes.has("family-controls.children")) continue;
       found.edits[name] = type === "Slider" ? String(rounded(10 ** value)) : value.trim();
-      found.isSliding ||= type === "Slider";
+      if (type === "Slider") announce(name, found.edits[name]);
+      if (type === "Slider") [found.isSliding, lagging] = [true, [`${name}-box`, { value: found.edits[name] }]];
       found.isChoice ||= type === "Dropdown";
     }
     return found;
   }
 
-  /** Show a query in the fields of these settings, or else in all. */
-  function show(query, declared, names) {
+  /** Show a slider's number in its box. Done with the plots, that costs no frame of its own. */
+  function catchUp() {
+    if (lagging) dash_clientside.set_props(...lagging);
+    lagging = null;
+  }
+
+  function show(query, declared) {
+    lagging = null;
     for (const button of document.querySelectorAll(".enlarge")) {
       const id = JSON.parse(button.id);
       const pressed = String(id.name === new URLSearchParams(query).get("enlarge"));
       if (button.ariaPressed !== pressed) dash_clientside.set_props(id, { "aria-pressed": pressed });
     }
-    for (const { id, name, type, value, wants, text } of fields(query, declared, (_, name) => !names || name in names)) {
-      if (type === "Slider") control(name)?.querySelector("[role=slider]")?.setAttribute("aria-valuetext", text || "off");
+    for (const { id, name, type, value, wants, text } of fields(query, declared, () => true)) {
+      if (type === "Slider") announce(name, text || "off");
       if (wants !== value) dash_clientside.set_props(id, { value: wants });
     }
   }
@@ -99,5 +108,5 @@ dash_clientside.controls = (() => {
     return [message, complaints];
   }
 
-  return { complain, read, show };
+  return { catchUp, complain, read, show };
 })();

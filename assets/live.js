@@ -22,12 +22,17 @@ dash_clientside.live = (() => {
 
   const askAgain = () => ask(held("address"));
 
-  function draw(request, answer) {
-    if (!isOut(request)) return;
+  /** Dash calls this as any callback ends, just before it shows the outputs. A failure has no payload. */
+  function draw({ inputs }, { data, payload }) {
+    const store = String(inputs[0]?.id);
+    const request = store.endsWith("-request") && held(store);
+    if (!isOut(request) || (payload && payload.inputs[0].value !== request)) return;
     ended.add(request);
-    if (answer?.query !== request.query) return showOffline(true);
+    const answer = data?.[store.replace("-request", "-answer")]?.data;
+    if (!answer) return showOffline(true);
     dash_clientside.lines.draw(answer.lines);
-    const [query, store] = [held("address"), dash_clientside.callback_context.inputs_list[0].id];
+    dash_clientside.controls.catchUp();
+    const query = held("address");
     if (query !== answer.query) dash_clientside.set_props(store, { data: requestFor(query, answer) });
   }
 

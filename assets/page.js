@@ -7,7 +7,7 @@ dash_clientside.page = (() => {
   let toastTimer = null;
   let stage = null;
 
-  const route = (path) => document.getElementById("app").dataset.prefix + path;
+  const route = (path) => document.body.dataset.prefix + path;
   const toast = (words) => dash_clientside.set_props("toast", { children: words });
 
   /** Return a component as it is now, or null if this page has none of that id. */
@@ -32,8 +32,9 @@ dash_clientside.page = (() => {
   }
 
   function markMenu(path) {
-    const [items] = dash_clientside.callback_context.outputs_list;
-    return [items.map(({ id }) => (id.name === path ? "page" : "false")), path.slice(route("").length)];
+    // A dcc.Link has no prop for this.
+    for (const link of document.querySelectorAll("#header nav a")) link.ariaCurrent = link.pathname === path ? "page" : null;
+    return path.slice(route("").length);
   }
 
   async function copyLink() {

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from ecgweb.paths import ASSETS_DIR
-from ecgweb.web.components import address, downloads, messages, record_panel, shell, sidebar
+from ecgweb.web.components import address, downloads, live, messages, record_panel, shell, sidebar
 from ecgweb.web.pages import PAGES
 from ecgweb.web.server.config import MB, Config
 from ecgweb.web.server.guards import install_guards
@@ -26,7 +26,7 @@ _INDEX = """<!DOCTYPE html>
 <link rel="icon" type="image/svg+xml" href="data:image/svg+xml,ICON">
 {%css%}
 </head>
-<body>
+<body id="app" data-prefix="PREFIX">
 <noscript><p class="loading">ECG Filter Lab needs JavaScript.</p></noscript>
 {%app_entry%}
 {%config%}{%scripts%}{%renderer%}
@@ -59,7 +59,7 @@ def create_app(config: Config | None = None) -> Dash:
         server=server,  # type: ignore[arg-type]
         title=shell.NAME,
         update_title=None,
-        index_string=_INDEX.replace("ICON", icon),
+        index_string=_INDEX.replace("ICON", icon).replace("PREFIX", config.prefix),
         assets_folder=str(ASSETS_DIR),
         url_base_pathname=config.prefix,
         use_pages=True,
@@ -68,6 +68,7 @@ def create_app(config: Config | None = None) -> Dash:
             "shown_path": State("shown-path", "data", allow_optional=True),
             "reconnected": Input("reconnected", "data"),
         },
+        hooks=live.HOOKS,
         on_error=messages.toast_failure,
         suppress_callback_exceptions=True,
         add_log_handler=False,

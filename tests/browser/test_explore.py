@@ -319,7 +319,7 @@ def test_a_click_straight_after_typing_acts_on_what_was_typed(lab):
     lab.open().page.fill("#centers", "55")
     lab.page.get_by_role("button", name="with harmonics").click()
     lab.wait_for("centers", "55,110,165").page.fill("#q-box", "25")
-    lab.page.click("#reset")
+    lab.page.click(".reset")
     lab.page.wait_for_timeout(800)
     assert (lab.query, lab.page.input_value("#q-box")) == ({}, "10")
 

@@ -16,7 +16,7 @@ ADDRESSES = [
 _OFFLINE = "dev_tools_disable_version_check=True, dev_tools_hot_reload=False"
 _PARTS = (".legend", ".nsewdrag")
 _MOUNTED = """() => !document.querySelector(
-    ".tab-content:empty, .control [aria-haspopup]:not([aria-labelledby])")"""
+    "details .tab-content:empty, .control [aria-haspopup]:not([aria-labelledby])")"""
 _UNFOLD = "document.querySelectorAll('details').forEach(each => each.open = true)"
 _SIDEWAYS = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 

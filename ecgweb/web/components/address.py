@@ -25,15 +25,17 @@ from ecgweb.studies.goal import Goal
 from ecgweb.web.components import edits
 from ecgweb.web.components.controls import field_ids, reporting_props, rest_position
 from ecgweb.web.components.links import read_query, write_changes
-from ecgweb.web.components.live import live_names
+from ecgweb.web.components.live import live_names, live_stores
+from ecgweb.web.components.widgets import drawer
 
 _GROUPS: tuple[type[Group], ...] = (*GROUPS, Goal)
 
 
-def address_stores() -> list[Component]:
-    """Return what a page that has controls must hold."""
-    requests = [dcc.Store(f"{name}-request") for name in live_names(get_app())]
-    return [dcc.Store("address"), dcc.Store("edit"), dcc.Store("amended"), *requests]
+def page_stores(*names: str) -> Component:
+    """Return what a page must hold if it has controls, and live callbacks of these names."""
+    requests = [f"{name}-request" for name in live_names(get_app())]
+    stores = [dcc.Store(each) for each in ("address", "edit", "amended", *requests)]
+    return drawer("stores", [*stores, *(each for name in names for each in live_stores(name))])
 
 
 def shared_stores() -> list[Component]:

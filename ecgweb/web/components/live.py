@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from dash import ClientsideFunction, Dash, Input, Output, dcc, no_update
+from dash import Dash, Input, Output, dcc, no_update
 from dash.development.base_component import Component
+from dash.types import RendererHooks
 
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Source
@@ -20,11 +21,12 @@ Shown = dict[Output, Any]
 # Yields the outputs a few at a time. Those that a refusal cuts off stay as they are, marked stale.
 View = Callable[[Query], Iterator[Shown]]
 
+# A callback on the answer would run a frame after the score is shown, and not at all on a failure.
+HOOKS: RendererHooks = {"callback_resolved": "dash_clientside.live.draw"}
 _MOST_DROPPED = 4
 
 
 def live_stores(name: str) -> list[Component]:
-    """Return what a page's layout must hold for the live callback of this name."""
     return [dcc.Store(each) for each in (f"{name}-answer", _problem_id(name))]
 
 
@@ -78,14 +80,6 @@ def live_callback(
             held[str(output)] = fingerprint
         reply = {"query": asked["query"], "held": held, "lines": lines}
         return [reply, *(shown.get(output, no_update) for output in (*spared, *always))]
-
-    # Dash runs this once the request has ended, whether in an answer or in a failure.
-    app.clientside_callback(
-        ClientsideFunction("live", "draw"),
-        Input(request, "data"),
-        Input(answer, "data"),
-        prevent_initial_call=True,
-    )
 
 
 def _fitted(figure: Figure, *, large: bool, touch: bool) -> Figure:

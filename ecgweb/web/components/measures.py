@@ -13,20 +13,7 @@ _CARDS = (*readout.MEASURES[:-1], _ST_SHIFT, readout.MEASURES[-1])
 
 
 def measure_cards() -> Component:
-    cards = [
-        html.Div(
-            [
-                html.Span(measure.label, className="name"),
-                help_button(measure.label, measure.help),
-                html.Div(id=_value_id(measure), className="value"),
-                html.Div(id=f"{measure.key}-detail", className="detail"),
-            ],
-            id=f"{measure.key}-card",
-            className="measure",
-            hidden=measure is _ST_SHIFT,
-        )
-        for measure in _CARDS
-    ]
+    cards = [None if measure is _ST_SHIFT else _card(measure) for measure in _CARDS]
     return html.Section(cards, id="measures", **aria(label="Measures"))
 
 
@@ -37,14 +24,23 @@ def readings(result: Result) -> Patch:
         said |= readout.read_out_beat(result)
     cards = Patch()
     for index, measure in enumerate(_CARDS):
-        card = cards[index]["props"]
         if measure is _ST_SHIFT:
-            card["hidden"] = measure.key not in said
+            cards[index] = _card(measure, *said[measure.key]) if measure.key in said else None
+            continue
         for place, words in enumerate(said.get(measure.key, ()), start=2):
-            card["children"][place]["props"]["children"] = words
-        if measure.key == "score":
-            card["children"][2]["props"]["data-value"] = repr(result.residual_energy)
+            cards[index]["props"]["children"][place]["props"]["children"] = words
+    cards[0]["props"]["children"][2]["props"]["data-value"] = repr(result.residual_energy)
     return cards
+
+
+def _card(measure: readout.Measure, value: str = "", detail: str = "") -> Component:
+    parts: list[str | Component] = [
+        measure.label,
+        help_button(measure.label, measure.help),
+        html.Div(value, id=_value_id(measure), className="value"),
+        html.Div(detail, id=f"{measure.key}-detail", className="detail"),
+    ]
+    return html.Div(parts, id=f"{measure.key}-card", className="measure")
 
 
 def _value_id(measure: readout.Measure) -> str:

@@ -12,7 +12,7 @@ from ecgweb.web.components.address import shared_stores
 from ecgweb.web.components.downloads import SIGNAL_FORMATS
 from ecgweb.web.components.links import Query
 from ecgweb.web.components.messages import notices
-from ecgweb.web.components.widgets import action_button, aria, data, download_button, fold
+from ecgweb.web.components.widgets import action_button, aria, download_button, fold
 from ecgweb.web.server.config import Config
 
 NAME = "ECG Filter Lab"
@@ -38,37 +38,34 @@ def add_page(
         if shown_path == dash.get_relative_path(path):
             return no_update
         query = {key: text[0] if isinstance(text, list) else text for key, text in given.items()}
-        content = layout({key: text for key, text in query.items() if text})
-        marker = dcc.Store("shown-path", data=dash.get_relative_path(path))
-        return html.Div([content, marker], id=f"{module.rpartition('.')[2]}-page")
+        page: Any = layout({key: text for key, text in query.items() if text})
+        page.id = f"{module.rpartition('.')[2]}-page"
+        page.children.append(dcc.Store("shown-path", data=dash.get_relative_path(path)))
+        return page
 
     order = dash.page_registry.get(module, {"order": len(dash.page_registry)})["order"]
     details = {"name": name, "title": f"{name} · {NAME}", "order": order, "in_menu": in_menu}
     dash.register_page(module, path, layout=on_arrival, **details)
 
 
-def shell(config: Config) -> Component:
+def shell(config: Config) -> list[Component]:
     menu = [
-        html.Div(
-            dcc.Link(page["name"], href=path, id={"type": "menu-link", "name": path}),
-            id={"type": "menu-item", "name": path},
-        )
+        dcc.Link(page["name"], href=path, id={"type": "menu-link", "name": path})
         for page in dash.page_registry.values()
         if page["in_menu"] and (path := page["relative_path"])
     ]
-    icon = html.Img(src=f"{config.prefix}assets/icon.svg", alt="")
     tools = [
-        html.Div(action_button("Reset", "reset"), id="reset"),
+        action_button("Reset", "reset", className="reset"),
         html.Button("Copy link", id="copy-link"),
         _download_menu(),
     ]
     header = [
-        html.H1(dcc.Link([icon, html.Span(NAME)], href=config.prefix)),
+        html.H1(dcc.Link(NAME, href=config.prefix)),
         html.Nav(menu, **aria(label="Pages")),
         html.Div(tools, id="tools"),
     ]
-    parts = [html.Header(header), *notices(), html.Main(dash.page_container, id="page")]
-    return html.Div([*parts, *shared_stores()], id="app", **data(prefix=config.prefix))
+    page = html.Main(dash.page_container.children, id="page")
+    return [html.Header(header, id="header"), *notices(), page, *shared_stores()]
 
 
 def register(app: Dash) -> None:
@@ -79,8 +76,7 @@ def register(app: Dash) -> None:
     )
     app.clientside_callback(
         ClientsideFunction("page", "markMenu"),
-        Output({"type": "menu-item", "name": ALL}, "aria-current"),
-        Output("app", "data-page"),
+        Output("header", "data-page"),
         Input("url", "pathname"),
     )
     for namespace, function, button in (

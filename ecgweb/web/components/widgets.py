@@ -53,21 +53,21 @@ def panel(
     return html.Div(parts, className="panel", id=f"{graph_id}-panel")
 
 
+def drawer(name: str, children: Sequence[Component], *, is_open: bool = False) -> Component:
+    """Return components that callbacks can read and write, but that are mounted only while open.
+
+    Dash's work on each change grows with the components mounted, and a shut dcc.Tab mounts none.
+    """
+    tab, chosen = dcc.Tab(list(children), value="open"), "open" if is_open else "shut"
+    return dcc.Tabs(id=f"{name}-drawer", value=chosen, children=[tab], className="drawer")
+
+
 def fold(
     name: str, title: str, children: Sequence[Component], *, is_open: bool = False, **props: Any
 ) -> Component:
-    """Return a section that opens on a click. While it is shut, its content is not mounted.
-
-    Dash's work on each change grows with the components mounted. A dcc.Tab that is not chosen
-    mounts none, though they stay in the layout for callbacks to read and write.
-    """
-    drawer = dcc.Tabs(
-        id=f"{name}-drawer",
-        value="open" if is_open else "shut",
-        children=[dcc.Tab(list(children), value="open")],
-        className="drawer",
-    )
-    return html.Details([html.Summary(title), drawer], id=name, open=is_open, **props)
+    """Return a section that opens on a click."""
+    parts = [html.Summary(title), drawer(name, children, is_open=is_open)]
+    return html.Details(parts, id=name, open=is_open, **props)
 
 
 def help_button(label: str, sentence: str) -> Component:

@@ -10,11 +10,11 @@ from ecgweb.experiment import readout
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Settings
 from ecgweb.web.components import lesson_panel, time_plots
-from ecgweb.web.components.address import address_stores
+from ecgweb.web.components.address import page_stores
 from ecgweb.web.components.design_panel import DESIGN_OUTPUTS, REPORT, design_cards, design_view
 from ecgweb.web.components.lesson_panel import LESSON_OUTPUTS, lesson_view
 from ecgweb.web.components.links import Query, read_query
-from ecgweb.web.components.live import Shown, live_callback, live_stores
+from ecgweb.web.components.live import Shown, live_callback
 from ecgweb.web.components.measures import MEASURES, measure_cards, readings
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
@@ -38,7 +38,7 @@ def layout(query: Query) -> Component:
         html.Div([time_plots.time_plots(), design_cards()], id="plots"),
     ]
     parts = [sidebar(query), html.Div(results, className="results"), *lesson_panel.lesson_panel()]
-    return html.Div([*parts, *address_stores(), *live_stores("explore")], className="workbench")
+    return html.Div([*parts, page_stores("explore")], className="workbench")
 
 
 def register(app: Dash) -> None:

@@ -16,11 +16,11 @@ from ecgweb.studies.papers import PAPERS, notch
 from ecgweb.studies.papers.export import as_csv
 from ecgweb.studies.papers.findings import Claim, Findings, Paper, Plot, Row, Table
 from ecgweb.studies.papers.notch_claims import judge_claims
-from ecgweb.web.components.address import address_stores
+from ecgweb.web.components.address import page_stores
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.downloads import text_file
 from ecgweb.web.components.links import Query, link
-from ecgweb.web.components.live import Shown, live_callback, live_stores
+from ecgweb.web.components.live import Shown, live_callback
 from ecgweb.web.components.messages import messages, waiting
 from ecgweb.web.components.record_panel import record_options
 from ecgweb.web.components.shell import add_page
@@ -57,11 +57,8 @@ def layout(query: Query) -> Component:
             html.Div(opening, id="opening"),
             html.Div(id="findings"),
             waiting("recomputing", "Running the experiments…"),
-            *address_stores(),
-            *live_stores("opening"),
-            *live_stores("findings"),
-        ],
-        id="papers",
+            page_stores("opening", "findings"),
+        ]
     )
 
 

@@ -17,11 +17,11 @@ from ecgweb.studies.advice import Choice, around, opening, recommend
 from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal
 from ecgweb.studies.sweep import TRACKER_NOTE, Basis, Point, as_csv, as_point, sweep, sweep_notes
-from ecgweb.web.components.address import address_stores
+from ecgweb.web.components.address import page_stores
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.downloads import text_file
 from ecgweb.web.components.links import Query
-from ecgweb.web.components.live import Shown, live_callback, live_stores
+from ecgweb.web.components.live import Shown, live_callback
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages, waiting
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
 from ecgweb.web.components.shell import add_page
@@ -78,9 +78,8 @@ def layout(query: Query) -> Component:
         hint,
         html.Div(stacked, id="stacked"),
     ]
-    stores = [*address_stores(), *live_stores("sweep"), *live_stores("comparison")]
-    parts = [sidebar(query), html.Div(results, className="results"), *stores]
-    return html.Div(parts, className="workbench")
+    parts = [sidebar(query), html.Div(results, className="results")]
+    return html.Div([*parts, page_stores("sweep", "comparison")], className="workbench")
 
 
 def register(app: Dash) -> None:
