@@ -14,9 +14,9 @@ dash_clientside.live = (() => {
   function ask(query) {
     const stores = dash_clientside.callback_context.outputs_list.filter(({ id }) => id.endsWith("-request"));
     return stores.map(({ id }) => {
-      const answer = dash_clientside.page.find(id.replace("-request", "-answer"))?.props;
-      const isNeeded = answer && query != null && query !== answer.data?.query && !isOut(held(id));
-      return isNeeded ? requestFor(query, answer.data) : dash_clientside.no_update;
+      if (query == null || held(id) === false || isOut(held(id))) return dash_clientside.no_update;
+      const answer = held(id.replace("-request", "-answer"));
+      return query === answer?.query ? dash_clientside.no_update : requestFor(query, answer);
     });
   }
 

@@ -26,16 +26,14 @@ from ecgweb.web.components import edits
 from ecgweb.web.components.controls import field_ids, reporting_props, rest_position
 from ecgweb.web.components.links import read_query, write_changes
 from ecgweb.web.components.live import live_names, live_stores
-from ecgweb.web.components.widgets import drawer
 
 _GROUPS: tuple[type[Group], ...] = (*GROUPS, Goal)
 
 
-def page_stores(*names: str) -> Component:
+def page_stores(*names: str) -> list[Component]:
     """Return what a page must hold if it has controls, and live callbacks of these names."""
-    requests = [f"{name}-request" for name in live_names(get_app())]
-    stores = [dcc.Store(each) for each in ("address", "edit", "amended", *requests)]
-    return drawer("stores", [*stores, *(each for name in names for each in live_stores(name))])
+    stores = [dcc.Store(each) for each in ("address", "edit", "amended")]
+    return [*stores, *live_stores(get_app(), names)]
 
 
 def shared_stores() -> list[Component]:

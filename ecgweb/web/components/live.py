@@ -21,13 +21,19 @@ Shown = dict[Output, Any]
 # Yields the outputs a few at a time. Those that a refusal cuts off stay as they are, marked stale.
 View = Callable[[Query], Iterator[Shown]]
 
-# A callback on the answer would run a frame after the score is shown, and not at all on a failure.
+# A callback on the answer would move the lines a frame later than the score.
 HOOKS: RendererHooks = {"callback_resolved": "dash_clientside.live.draw"}
 _MOST_DROPPED = 4
 
 
-def live_stores(name: str) -> list[Component]:
-    return [dcc.Store(each) for each in (f"{name}-answer", _problem_id(name))]
+def live_stores(app: Dash, names: Collection[str]) -> list[Component]:
+    """Return a page's stores. Another page's request is an Output too, so it is there, but shut."""
+    requests = [
+        dcc.Store(f"{name}-request", data=None if name in names else False)
+        for name in live_names(app)
+    ]
+    own = [each for name in names for each in (f"{name}-answer", _problem_id(name))]
+    return [*requests, *map(dcc.Store, own)]
 
 
 def live_names(app: Dash) -> list[str]:

@@ -40,7 +40,7 @@ def message_view(query: Query, result: Result, notes: Iterable[str]) -> dict[Out
         shown[REMEDIES] = change_button(mismatch.label, changes, "mains", className="primary")
     if remedy := preprocessing_remedy(settings.excerpt):
         shown[PREPROCESSED] = [
-            html.Span("Preprocessed as in the paper"),
+            "Preprocessed as in the paper",
             help_button("the preprocessing", remedy.warning),
             change_button(remedy.label, remedy.changes),
         ]

@@ -1,6 +1,6 @@
 """What surrounds every page: the header and its menus."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import dash
@@ -12,7 +12,7 @@ from ecgweb.web.components.address import shared_stores
 from ecgweb.web.components.downloads import SIGNAL_FORMATS
 from ecgweb.web.components.links import Query
 from ecgweb.web.components.messages import notices
-from ecgweb.web.components.widgets import action_button, aria, download_button, fold
+from ecgweb.web.components.widgets import action_button, aria, download_button, drawer, fold
 from ecgweb.web.server.config import Config
 
 NAME = "ECG Filter Lab"
@@ -40,12 +40,21 @@ def add_page(
         query = {key: text[0] if isinstance(text, list) else text for key, text in given.items()}
         page: Any = layout({key: text for key, text in query.items() if text})
         page.id = f"{module.rpartition('.')[2]}-page"
-        page.children.append(dcc.Store("shown-path", data=dash.get_relative_path(path)))
+        stores = [*_take_stores(page), dcc.Store("shown-path", data=dash.get_relative_path(path))]
+        page.children.append(drawer("stores", stores))
         return page
 
     order = dash.page_registry.get(module, {"order": len(dash.page_registry)})["order"]
     details = {"name": name, "title": f"{name} · {NAME}", "order": order, "in_menu": in_menu}
     dash.register_page(module, path, layout=on_arrival, **details)
+
+
+def _take_stores(parent: Any) -> Iterator[Component]:
+    """Yield the stores in a layout, taking them out of it. They work as well unmounted."""
+    if isinstance(children := getattr(parent, "children", None), list):
+        parent.children = [child for child in children if not isinstance(child, dcc.Store)]
+        for child in children:
+            yield from [child] if isinstance(child, dcc.Store) else _take_stores(child)
 
 
 def shell(config: Config) -> list[Component]:

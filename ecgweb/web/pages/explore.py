@@ -38,7 +38,7 @@ def layout(query: Query) -> Component:
         html.Div([time_plots.time_plots(), design_cards()], id="plots"),
     ]
     parts = [sidebar(query), html.Div(results, className="results"), *lesson_panel.lesson_panel()]
-    return html.Div([*parts, page_stores("explore")], className="workbench")
+    return html.Div([*parts, *page_stores("explore")], className="workbench")
 
 
 def register(app: Dash) -> None:

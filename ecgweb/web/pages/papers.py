@@ -57,7 +57,7 @@ def layout(query: Query) -> Component:
             html.Div(opening, id="opening"),
             html.Div(id="findings"),
             waiting("recomputing", "Running the experiments…"),
-            page_stores("opening", "findings"),
+            *page_stores("opening", "findings"),
         ]
     )
 

@@ -79,7 +79,7 @@ def layout(query: Query) -> Component:
         html.Div(stacked, id="stacked"),
     ]
     parts = [sidebar(query), html.Div(results, className="results")]
-    return html.Div([*parts, page_stores("sweep", "comparison")], className="workbench")
+    return html.Div([*parts, *page_stores("sweep", "comparison")], className="workbench")
 
 
 def register(app: Dash) -> None:
