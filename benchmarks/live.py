@@ -9,7 +9,7 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,6 +29,8 @@ DRAG_S = 3.0
 THUMB = "#q [role=slider]"
 _PAUSE_MS = 450
 _MOVE_S = 1 / 120
+_SWING_S = 1.5
+_SWING_PX = 60
 
 
 @dataclass
@@ -37,8 +39,10 @@ class Subject:
 
     page: Page
     first_plot_ms: float
+    before_change: Callable[[], object] = lambda: None
     key_ms: list[float] = field(default_factory=list)
     redraws_per_s: list[float] = field(default_factory=list)
+    hurried_per_s: list[float] = field(default_factory=list)
     wire_bytes: list[int] = field(default_factory=list)
     requests: list[int] = field(default_factory=list)
 
@@ -61,6 +65,7 @@ def press_keys(subject: Subject) -> None:
     page.focus(THUMB)
     for press in range(PRESSES):
         requests.clear()
+        subject.before_change()
         page.evaluate("probe.paintedAt = []")
         page.keyboard.press("ArrowRight" if press < PRESSES / 2 else "ArrowLeft")
         page.wait_for_timeout(_PAUSE_MS)
@@ -75,19 +80,35 @@ def press_keys(subject: Subject) -> None:
 
 
 def drag(subject: Subject) -> None:
-    """Swing the handle to and fro by the clock, so that a slow page gets the same gesture."""
-    page = subject.page
+    """Swing the handle to and fro by the clock. Playwright waits for the page at each move."""
+    with _handle_held(subject.page) as (x, y):
+        began = time.perf_counter()
+        while (elapsed_s := time.perf_counter() - began) < DRAG_S:
+            subject.before_change()
+            swing = math.asin(math.sin(2 * math.pi * elapsed_s / _SWING_S)) / 1.57
+            subject.page.mouse.move(x + _SWING_PX * swing, y)
+            time.sleep(_MOVE_S)
+        subject.redraws_per_s.append(subject.page.evaluate("probe.paintedAt.length") / DRAG_S)
+
+
+def hurry(subject: Subject) -> None:
+    """The same swing with a move at every frame, as from a mouse, which waits for nothing."""
+    subject.before_change()
+    with _handle_held(subject.page) as (x, y):
+        swing = {"x": x, "y": y, "reach": _SWING_PX, "period": _SWING_S, "seconds": DRAG_S}
+        redraws = subject.page.locator(THUMB).evaluate("(...all) => probe.swing(...all)", swing)
+        subject.hurried_per_s.append(redraws / DRAG_S)
+
+
+@contextmanager
+def _handle_held(page: Page) -> Iterator[tuple[float, float]]:
     box = page.locator(THUMB).bounding_box()
     assert box
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
     page.evaluate("probe.paintedAt = []")
-    began = time.perf_counter()
-    while (elapsed_s := time.perf_counter() - began) < DRAG_S:
-        page.mouse.move(x + 60 * math.asin(math.sin(2 * math.pi * elapsed_s / 1.5)) / 1.57, y)
-        time.sleep(_MOVE_S)
-    subject.redraws_per_s.append(page.evaluate("probe.paintedAt.length") / DRAG_S)
+    yield x, y
     page.mouse.up()
     page.wait_for_timeout(1500)
 
@@ -119,18 +140,27 @@ def released_dashboard(commit: str, folder: Path) -> Iterator[str]:
         yield f"http://127.0.0.1:{port}"
 
 
+def forget_answers(folder: Path) -> None:
+    """Change the lessons' folder, on which every kept answer depends."""
+    lessons = folder / "data" / "lessons"
+    lessons.mkdir(parents=True, exist_ok=True)
+    (lessons / "changed").touch()
+
+
 def report(subjects: list[Subject]) -> None:
-    print("| | Now | Released | Plain Dash | Now ÷ released | Now ÷ plain |\n" + "|---" * 6 + "|")
+    print("| | Now | No answer kept | Released | Plain Dash | Now ÷ released | Now ÷ plain |")
+    print("|---" * 7 + "|")
     for label, measure in (
         ("Key to paint, median (ms)", lambda each: median(each.key_ms)),
         ("Redraws a second in a drag", lambda each: median(each.redraws_per_s)),
+        ("The same, with a move at every frame", lambda each: median(each.hurried_per_s)),
         ("Requests for a change", lambda each: median(each.requests)),
         ("Sent for a change (kB)", lambda each: median(each.wire_bytes) / 1000),
         ("Time to the first plots (ms)", lambda each: each.first_plot_ms),
     ):
-        now, then, plain = map(measure, subjects)
-        ratios = f"{now / then:.2f} | {now / plain:.2f}"
-        print(f"| {label} | {now:.4g} | {then:.4g} | {plain:.4g} | {ratios} |")
+        now, _, then, plain = figures = list(map(measure, subjects))
+        cells = [*(f"{each:.4g}" for each in figures), f"{now / then:.2f}", f"{now / plain:.2f}"]
+        print(f"| {label} | {' | '.join(cells)} |")
 
 
 def main() -> None:
@@ -142,20 +172,25 @@ def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         dashboard(Path(folder)) as server,
+        dashboard(Path(folder, "forgetful")) as forgetful,
         released_dashboard(options.against, Path(folder, "released")) as released_url,
         listening([sys.executable, "-m", "benchmarks.baseline_app", str(port)], port),
         sync_playwright() as playwright,
     ):
         browser = chromium.launch(playwright)
-        urls = (server.url, released_url, f"http://127.0.0.1:{port}")
+        urls = (server.url, forgetful.url, released_url, f"http://127.0.0.1:{port}")
         subjects = [open_subject(browser, url) for url in urls]
+        subjects[1].before_change = lambda: forget_answers(Path(folder, "forgetful"))
         ended = []
-        # Taking turns spreads any change in the machine's speed over all three.
+        # Taking turns spreads any change in the machine's speed over them all.
         for _ in range(options.rounds):
             for subject in subjects:
                 press_keys(subject)
                 drag(subject)
             ended.append(ends_where_released(subjects[0].page))
+        # Last, so that the answers which it leaves with the server help no other figure.
+        for subject in subjects * options.rounds:
+            hurry(subject)
         print(f"Chromium {browser.version}, {os.cpu_count()} cores\n")
         report(subjects)
         print(f"\nDrags that ended where released: {sum(ended)} of {len(ended)}\n")

@@ -3,7 +3,18 @@
 (() => {
   const PARTS = ["score", "trace", "overlay", "response"];
   const changed = new Set();
-  window.probe = { keyAt: null, paintedAt: [] };
+  window.probe = { keyAt: null, paintedAt: [], swing };
+
+  /** Move a handle that the mouse holds, once a frame; return the number of redraws. */
+  async function swing(handle, { x, y, reach, period, seconds }) {
+    const began = performance.now();
+    for (let elapsed = 0; elapsed < seconds; elapsed = (performance.now() - began) / 1000) {
+      const clientX = x + (reach * Math.asin(Math.sin((2 * Math.PI * elapsed) / period))) / 1.57;
+      handle.dispatchEvent(new PointerEvent("pointermove", { bubbles: true, pointerId: 1, buttons: 1, clientX, clientY: y }));
+      await new Promise(requestAnimationFrame);
+    }
+    return probe.paintedAt.length;
+  }
 
   function begin(event) {
     probe.keyAt = event.timeStamp;

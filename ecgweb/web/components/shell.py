@@ -41,7 +41,7 @@ def add_page(
         page: Any = layout({key: text for key, text in query.items() if text})
         page.id = f"{module.rpartition('.')[2]}-page"
         stores = [*_take_stores(page), dcc.Store("shown-path", data=dash.get_relative_path(path))]
-        page.children.append(drawer("stores", stores))
+        page.children.append(html.Div(drawer("stores", stores), hidden=True))
         return page
 
     order = dash.page_registry.get(module, {"order": len(dash.page_registry)})["order"]
