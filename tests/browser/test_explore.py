@@ -385,3 +385,34 @@ def test_a_view_chosen_just_after_a_change_keeps_all_its_plots(lab):
     # Plotly is told of moved lines a second after the last change.
     lab.page.wait_for_timeout(1500)
     expect(lab.page.locator("#response .subplot.x2y2 .point")).to_have_count(4)
+
+
+def test_the_lines_have_moved_by_the_time_that_the_score_changes(lab):
+    lab.open().page.evaluate(
+        """() => {
+            const line = document.querySelectorAll("#overlay .scatterlayer .js-line")[1];
+            const first = line.getAttribute("d");
+            window.moved = [];
+            new MutationObserver(() => moved.push(line.getAttribute("d") !== first))
+                .observe(document.getElementById("score"), {attributeFilter: ["data-value"]});
+        }"""
+    )
+    lab.page.focus(THUMB)
+    lab.page.keyboard.press("ArrowRight")
+    assert lab.wait_for("q", "10.5").page.evaluate("moved") == [True]
+
+
+def test_an_answer_for_a_page_that_was_left_disturbs_nothing(lab):
+    lab.open("/?duration=5").page.focus(THUMB)
+    held = lab.hold("explore")
+    lab.page.keyboard.press("PageUp")
+    expect(lab.page.locator("#q-box")).to_have_value("15.8")
+    lab.page.get_by_role("link", name="Lessons").click()
+    expect(lab.page.locator("nav [aria-current=page]")).to_have_text("Lessons")
+    expect(lab.page.locator("#lessons")).to_be_visible()
+    assert len(held) == 1
+    lab.release()
+    lab.settle().page.go_back()
+    expect(lab.page.locator("nav [aria-current=page]")).to_have_text("Explore")
+    expect(lab.page.locator("#score")).not_to_be_empty()
+    assert (lab.score, lab.text("#offline")) == (score(q=15.8, duration=5), "")

@@ -61,6 +61,19 @@ def traces(client, plot, name="explore", **query):
     return parts[f"{plot}.figure"]["data"]
 
 
+def test_q_can_be_followed_to_the_score_through_inputs_and_outputs_alone(client):
+    def set_by(name, prop):
+        (callback,) = [
+            each
+            for each in dependencies(client)
+            if (name, prop) in [(given["id"], given["property"]) for given in each["inputs"]]
+        ]
+        return [each.partition("@")[0] for each in callback["output"].strip(".").split("...")]
+
+    assert "explore-request.data" in set_by("q-slider", "value")
+    assert {"measures.children", "overlay.figure"} <= {*set_by("explore-request", "data")}
+
+
 def test_a_change_of_q_sends_only_what_depends_on_it(client):
     parts, _ = read(changed(client, "q=11").json)
     lines = parts.pop("explore-answer.data")["lines"]
