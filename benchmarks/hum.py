@@ -26,7 +26,8 @@ from ecgweb.analysis.measures import scored_span
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.errors import InputError
 from ecgweb.filters.hum import CleaningReport, clean_lead, find_hum, measure_lines, track_hum
-from ecgweb.filters.hum.limits import MAINS_HZ, folded_hz, highest_trackable_hz
+from ecgweb.filters.hum.limits import MAINS_HZ, highest_trackable_hz
+from ecgweb.filters.response import alias_hz
 from ecgweb.records.catalogue import locate
 from ecgweb.records.readers import open_record
 
@@ -138,7 +139,7 @@ def shares_of_a_notch(kind: Kind, record: str) -> tuple[float, float]:
     shares = []
     for mains_hz in MAINS_HZ:
         trial = Trial(ecg, ecg + kind.hum(ecg, fs_hz, mains_hz), fs_hz, mains_hz)
-        lines_hz = sorted({folded_hz(float(k * mains_hz), fs_hz) for k in kind.sizes})
+        lines_hz = sorted({alias_hz(float(k * mains_hz), fs_hz) for k in kind.sizes})
         notched = trial.given
         for line_hz in lines_hz:
             notched = dsp.filtfilt(*dsp.iirnotch(line_hz, 30, fs_hz), notched)

@@ -9,7 +9,7 @@ from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, table
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Excerpt
-from ecgweb.experiment.source import CHUNK_SAMPLES, open_source, read_samples, require_rate
+from ecgweb.experiment.source import open_source, read_chunks, read_samples, require_rate
 from ecgweb.experiment.survey import telling_stretch
 from ecgweb.records.record import Record
 
@@ -80,8 +80,7 @@ def _gaps(record: Record, source: Excerpt) -> tuple[int, int]:
     """Return the number of gaps in the whole record, and of the samples in them."""
     n_gaps = n_missing = 0
     in_gap = False
-    for start in range(0, record.n_samples, CHUNK_SAMPLES):
-        missing = np.isnan(read_samples(record, source, start, start + CHUNK_SAMPLES))
+    for missing in map(np.isnan, read_chunks(record, source)):
         n_gaps += int((missing & np.diff(missing, prepend=in_gap)).sum())
         n_missing += int(missing.sum())
         in_gap = bool(missing[-1])

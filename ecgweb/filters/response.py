@@ -1,11 +1,14 @@
 """Inspect a linear filter: its responses in frequency and in time, and its hum rejection."""
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.filters.linear import Fir, Linear
+
+Frequency = TypeVar("Frequency", float, Floats)
 
 # An exact null is infinitely deep; no recording could tell it from this.
 DEEPEST_DB = 120.0
@@ -86,6 +89,6 @@ def rejection_db(design: Linear, mains_hz: float, stray_hz: float = 0) -> float:
     return 0.0 - float(gain_db(design, band_hz).max())
 
 
-def alias_hz(frequency_hz: float, fs_hz: float) -> float:
+def alias_hz(frequency_hz: Frequency, fs_hz: float) -> Frequency:
     """Return the frequency, from 0 to Nyquist, at which sampling makes a tone appear."""
-    return abs(frequency_hz - fs_hz * round(frequency_hz / fs_hz))
+    return abs(frequency_hz - fs_hz * ((frequency_hz / fs_hz + 0.5) // 1))

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgweb.arrays import Complexes, Floats, Indices, Mask, bridge_gaps
-from ecgweb.filters.hum.limits import distinct_harmonics, folded_hz
+from ecgweb.filters.hum.limits import distinct_harmonics
+from ecgweb.filters.response import alias_hz
 from ecgweb.lazy import cached_property
 
 FRAMES_PER_CYCLE = 3
@@ -60,7 +61,7 @@ class Bands:
 
     def places_hz(self, harmonics: Indices) -> Floats:
         """Return where these multiples appear in the signal."""
-        places_hz: Floats = folded_hz(self.carrier_hz * harmonics.astype(float), self.fs_hz)
+        places_hz: Floats = alias_hz(self.carrier_hz * harmonics.astype(float), self.fs_hz)
         return places_hz
 
     def clear_of_heart(self, harmonics: Indices) -> Mask:

@@ -1,13 +1,10 @@
 """Which frequencies the tracker can follow at a given sampling rate."""
 
-from typing import TypeVar
-
 import numpy as np
 
-from ecgweb.arrays import Floats, Indices
+from ecgweb.arrays import Indices
 from ecgweb.errors import InputError
-
-Frequency = TypeVar("Frequency", float, Floats)
+from ecgweb.filters.response import alias_hz
 
 MAINS_HZ = (50, 60)
 # A little wider than the ±5% that the mains may stray.
@@ -51,22 +48,17 @@ def search_range_hz(fs_hz: float, mains_hz: float, harmonic: int = 1) -> tuple[f
 
 def can_lead(fs_hz: float, mains_hz: float, harmonic: int) -> bool:
     """Return False for a harmonic that folds onto either mains, which a lone line there is."""
-    place_hz = folded_hz(harmonic * mains_hz, fs_hz)
+    place_hz = alias_hz(harmonic * mains_hz, fs_hz)
     return harmonic == 1 or all(abs(place_hz / hz - 1) > SEARCH_FRACTION for hz in MAINS_HZ)
-
-
-def folded_hz(frequency_hz: Frequency, fs_hz: float) -> Frequency:
-    """Return where a tone appears once it is sampled: at or below half the rate."""
-    return abs((frequency_hz + fs_hz / 2) % fs_hz - fs_hz / 2)
 
 
 def distinct_harmonics(fs_hz: float, fundamental_hz: float, apart_hz: float) -> Indices:
     """Return 1 and the multiples, folded ones too, that lie this far from each lower multiple."""
-    kept, places_hz = [1], [folded_hz(fundamental_hz, fs_hz)]
+    kept, places_hz = [1], [alias_hz(fundamental_hz, fs_hz)]
     for harmonic in range(2, MAX_HARMONIC + 1):
         if harmonic > MAX_FOLDED_HARMONIC and harmonic * fundamental_hz > fs_hz / 2:
             break
-        place_hz = folded_hz(harmonic * fundamental_hz, fs_hz)
+        place_hz = alias_hz(harmonic * fundamental_hz, fs_hz)
         if place_hz >= LOWEST_LINE_HZ and all(abs(place_hz - hz) >= apart_hz for hz in places_hz):
             kept.append(harmonic)
             places_hz.append(place_hz)

@@ -11,8 +11,8 @@ from ecgweb.filters.hum.limits import (
     NOMINAL_FRACTION,
     SEARCH_FRACTION,
     distinct_harmonics,
-    folded_hz,
 )
+from ecgweb.filters.response import alias_hz
 from ecgweb.lazy import cached_property
 
 SEGMENT_S = 4.0
@@ -65,7 +65,7 @@ class Spectrum:
     def places_hz(self, fundamental_hz: float) -> dict[int, float]:
         """Return where each harmonic appears. Of two that fold together, the lower is named."""
         harmonics = distinct_harmonics(self.fs_hz, fundamental_hz, BESIDE_HZ[0]).tolist()
-        return {k: folded_hz(k * fundamental_hz, self.fs_hz) for k in harmonics}
+        return {k: alias_hz(k * fundamental_hz, self.fs_hz) for k in harmonics}
 
     def peaks(self, fundamental_hz: float) -> dict[int, "Peak"]:
         """Return the place of each harmonic, whether or not a line stands there."""
@@ -73,7 +73,7 @@ class Spectrum:
         # At low rates the harmonics fold in among each other, and are no comb of the heart's.
         free = np.ones(self.frequency_hz.size, bool)
         for harmonic in range(1, LEADING_HARMONICS + 1):
-            place_hz = folded_hz(harmonic * fundamental_hz, self.fs_hz)
+            place_hz = alias_hz(harmonic * fundamental_hz, self.fs_hz)
             free &= np.abs(self.frequency_hz - place_hz) > 2 * self.lobe_hz
         return {k: Peak(self, k, place_hz, free) for k, place_hz in places_hz.items()}
 
@@ -86,7 +86,7 @@ class Spectrum:
         for harmonic, peak in self.peaks(mains_hz).items():
             if harmonic > LEADING_HARMONICS:
                 break
-            places_hz = folded_hz(harmonic * (mains_hz + offsets_hz), self.fs_hz)
+            places_hz = alias_hz(harmonic * (mains_hz + offsets_hz), self.fs_hz)
             ratio = np.interp(places_hz, self.frequency_hz, self.power) / peak.least_plain_power
             # A weak line counts only where the mains should be, and a lone harmonic likewise.
             counts = nominal | (ratio > 1 if harmonic == 1 else evidence > 0)
