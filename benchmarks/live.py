@@ -159,7 +159,8 @@ def report(subjects: list[Subject]) -> None:
         ("Time to the first plots (ms)", lambda each: each.first_plot_ms),
     ):
         now, _, then, plain = figures = list(map(measure, subjects))
-        cells = [*(f"{each:.4g}" for each in figures), f"{now / then:.2f}", f"{now / plain:.2f}"]
+        ratios = [f"{now / other:.2f}" if other else "" for other in (then, plain)]
+        cells = [*(f"{each:.4g}" for each in figures), *ratios]
         print(f"| {label} | {' | '.join(cells)} |")
 
 
