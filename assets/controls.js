@@ -5,7 +5,7 @@ dash_clientside.controls = (() => {
   const TYPING_PAUSE_MS = 450;
   const REPORTS = ["value", "n_submit", "n_blur"];
   let typing = null;
-  let lagging = null;
+  let unshown = null;
 
   const control = (name) => document.querySelector(`[data-setting="${name}"]`);
   const announce = (name, text) => control(name)?.querySelector("[role=slider]")?.setAttribute("aria-valuetext", text);
@@ -45,21 +45,24 @@ dash_clientside.controls = (() => {
       if (value === wants || value == null) continue;
       if (isFamilys && causes.has("family-controls.children")) continue;
       found.edits[name] = type === "Slider" ? String(rounded(10 ** value)) : value.trim();
-      if (type === "Slider") announce(name, found.edits[name]);
-      if (type === "Slider") [found.isSliding, lagging] = [true, [`${name}-box`, { value: found.edits[name] }]];
       found.isChoice ||= type === "Dropdown";
+      if (type !== "Slider") continue;
+      found.isSliding = true;
+      unshown = { id: `${name}-box`, value: found.edits[name] };
+      announce(name, unshown.value);
     }
     return found;
   }
 
-  /** Show a slider's number in its box. Done with the plots, that costs no frame of its own. */
-  function catchUp() {
-    if (lagging) dash_clientside.set_props(...lagging);
-    lagging = null;
+  /** Put a slider's number in its box, in the frame that shows its result. A pause calls `show`. */
+  function fillBox() {
+    if (unshown) dash_clientside.set_props(unshown.id, { value: unshown.value });
+    unshown = null;
   }
 
+  /** Show a query in all the fields. */
   function show(query, declared) {
-    lagging = null;
+    unshown = null;
     for (const button of document.querySelectorAll(".enlarge")) {
       const id = JSON.parse(button.id);
       const pressed = String(id.name === new URLSearchParams(query).get("enlarge"));
@@ -108,5 +111,5 @@ dash_clientside.controls = (() => {
     return [message, complaints];
   }
 
-  return { catchUp, complain, read, show };
+  return { complain, fillBox, read, show };
 })();

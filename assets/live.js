@@ -31,7 +31,7 @@ dash_clientside.live = (() => {
     const answer = data?.[store.replace("-request", "-answer")]?.data;
     if (!answer) return showOffline(true);
     dash_clientside.lines.draw(answer.lines);
-    dash_clientside.controls.catchUp();
+    dash_clientside.controls.fillBox();
     const query = held("address");
     if (query !== answer.query) dash_clientside.set_props(store, { data: requestFor(query, answer) });
   }

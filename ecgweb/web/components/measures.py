@@ -27,9 +27,11 @@ def readings(result: Result) -> Patch:
         if measure is _ST_SHIFT:
             cards[index] = _card(measure, *said[measure.key]) if measure.key in said else None
             continue
+        parts = cards[index]["props"]["children"]
         for place, words in enumerate(said.get(measure.key, ()), start=2):
-            cards[index]["props"]["children"][place]["props"]["children"] = words
-    cards[0]["props"]["children"][2]["props"]["data-value"] = repr(result.residual_energy)
+            parts[place]["props"]["children"] = words
+        if measure.key == "score":
+            parts[2]["props"]["data-value"] = repr(result.residual_energy)
     return cards
 
 

@@ -31,7 +31,10 @@ _PLOTS = {
 def add_page(
     module: str, path: str, name: str, layout: Callable[[Query], Component], in_menu: bool = True
 ) -> None:
-    """Register a page with Dash Pages. Its layout is made from the address on arrival."""
+    """Register a page with Dash Pages. Its layout is made from the address on arrival.
+
+    The layout's root gets the page's id, and must have a list of children.
+    """
 
     def on_arrival(shown_path: str | None = None, reconnected: object = None, **given: Any) -> Any:
         # Back and links within the page need no new layout: its callbacks follow the address.
