@@ -20,12 +20,12 @@ from ecgweb.experiment.survey import telling_stretch
 from ecgweb.filters.cascade import AdaptiveCascade
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.hum import LineMeter, clean_lead
+from ecgweb.filters.hum.stream import Reader
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.pieces import in_pieces
 from ecgweb.records.record import Record
 
 _LONGEST_MEMORY = 4_000_000
-Reader = Callable[[int, int], Floats]
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,13 @@ def filter_whole(
         else:
             delay = round(delay_ms * fs_hz / 1000, 9)
         chunks = _through_linear(chunks, linear, delay, n_samples, chunk)
-    meters = LineMeter(fs_hz), LineMeter(fs_hz)
+    if cleaning and not linear:
+        meters = cleaning.meters
+    else:
+        meters = LineMeter(fs_hz), LineMeter(fs_hz)
+        chunks = _metered(chunks, read, *meters)
     return Filtered(
-        chunks=_metered(chunks, read, *meters),
+        chunks=chunks,
         delay_ms=1000 * delay / fs_hz,
         notes=(*design.notes, *_harm_notes(settings, design, stretch)),
         outcome=lambda: outcome_of(

@@ -39,7 +39,8 @@ class LeadCleaning:
         require_trackable(fs_hz, mains_hz)
         self._fs_hz, self._mains_hz = fs_hz, mains_hz
         self._chunks = cross_faded_chunks(read, n_samples, fs_hz, self._treat)
-        self._before, self._after = LineMeter(fs_hz), LineMeter(fs_hz)
+        # Of the lead as it was read, and as it was cleaned.
+        self.meters = LineMeter(fs_hz), LineMeter(fs_hz)
         self._changed = False
         self._tracked: set[int] = set()
         self._notched: list[Stretch] = []
@@ -50,8 +51,9 @@ class LeadCleaning:
 
     def __next__(self) -> Floats:
         given, cleaned = next(self._chunks)
-        self._before.add(given)
-        self._after.add(cleaned)
+        before, after = self.meters
+        before.add(given)
+        after.add(cleaned)
         self._changed = self._changed or not np.array_equal(given, cleaned, equal_nan=True)
         return cleaned
 
@@ -59,7 +61,7 @@ class LeadCleaning:
         """Return the account of the chunks that have been taken so far."""
         return CleaningReport(
             changed=self._changed,
-            lines=compare_lines(self._before, self._after, self._mains_hz, also=self._tracked),
+            lines=compare_lines(*self.meters, self._mains_hz, also=self._tracked),
             notched=_joined(self._notched),
             uncleaned=_joined(self._uncleaned),
         )
