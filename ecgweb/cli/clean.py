@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Output:
     figure = arguments.figure
     if figure:
         figure = Path(figure) if Path(figure).suffix else _figure_beside(out, figure)
-    return _clean(names[0], lambda selection: (out, figure), arguments)
+    return _clean(names[0], lambda selection: (out, figure), _paths_of(names), arguments)
 
 
 def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespace) -> Output:
@@ -65,11 +65,12 @@ def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespac
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder {folder.name} cannot be made: {error.strerror}.") from error
-    place = partial(_place_in, folder, set(), arguments)
+    place, inputs = partial(_place_in, folder, set(), arguments), _paths_of(names)
     results, texts, errors = [], [], []
     for number, name in enumerate(names, 1):
         try:
-            output = _clean(name, partial(place, name), arguments, f"{number} of {len(names)}")
+            label = f"{number} of {len(names)}"
+            output = _clean(name, partial(place, name), inputs, arguments, label)
         except InputError as error:
             results.append({"input": name, "error": str(error)})
             errors.append(f"{name} was not cleaned. {error}")
@@ -85,15 +86,15 @@ def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespac
 def _clean(
     name: str,
     place: Callable[[Selection], tuple[Path, Path | None]],
+    inputs: set[Path],
     arguments: argparse.Namespace,
     label: str | None = None,
 ) -> Output:
     values, force = {**arguments.values, "record": name}, arguments.force
     selection = select(settings_given(cleaning.with_choices(values)).excerpt, carry_others=True)
     out, figure = place(selection)
-    inputs = {Path(each).resolve() for each in (*_records(arguments.records), str(locate(name)))}
-    inputs |= {path.with_suffix(".hea") for path in inputs if not path.suffix}
-    if any(path.resolve() in inputs for path in output_paths(out, force=True)):
+    outputs = {path.resolve() for path in output_paths(out, force=True)}
+    if outputs & inputs or outputs & _paths_of([str(locate(name))]):
         raise InputError(f"{out.name} is an input. Write to another name or folder.")
     draw = cleaning.figure_drawer(figure, force=force)
     with watched(cleaning.cleaning_job(selection, values), label) as job:
@@ -101,6 +102,12 @@ def _clean(
     files = [*map(str, done.files), *([str(figure)] if figure else [])]
     text = f"Wrote {', '.join(files)}.\n\n{cleaning.report_in_words(done)}"
     return Output(cleaning.report(done) | {"files": files}, text)
+
+
+def _paths_of(names: Sequence[str]) -> set[Path]:
+    """Return the files that these names may stand for. A WFDB record may be named by its stem."""
+    paths = {Path(name).resolve() for name in names}
+    return paths | {path.with_suffix(".hea") for path in paths if not path.suffix}
 
 
 def _place_in(
