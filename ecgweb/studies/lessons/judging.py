@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ecgweb.experiment.figures import in_microvolts, scaled
 from ecgweb.experiment.readout import (
     decibels,
     epsilon,
@@ -56,14 +57,6 @@ class Condition:
         return f"{value:z.1f} {self.unit}".replace("-", "−") if self.unit else epsilon(value)
 
 
-def _scaled(value: float | None, factor: float) -> float | None:
-    return None if value is None else factor * value
-
-
-def _microvolts(result: Result, value: float | None) -> float | None:
-    return _scaled(value, 1000) if result.reference.units == "mV" else None
-
-
 # By the keys of `ecgweb score --json`.
 CONDITIONS = {
     "residual_energy": Condition("ε", "", lambda result: result.residual_energy),
@@ -76,11 +69,11 @@ CONDITIONS = {
     ),
     "delay_ms": Condition("Delay", "ms", lambda result: result.delay_ms),
     "r_height_change_percent": Condition(
-        "R peak", "%", lambda result: _scaled(result.r_height_change, 100)
+        "R peak", "%", lambda result: scaled(result.r_height_change, 100)
     ),
-    "ringing_uv": Condition("Ringing", "µV", lambda result: _microvolts(result, result.ringing)),
+    "ringing_uv": Condition("Ringing", "µV", lambda result: in_microvolts(result, result.ringing)),
     "st_shift_uv": Condition(
-        "ST shift", "µV", lambda result: _microvolts(result, result.beat.st_shift)
+        "ST shift", "µV", lambda result: in_microvolts(result, result.beat.st_shift)
     ),
 }
 
