@@ -18,9 +18,9 @@ from ecgweb.experiment.selection import Selection
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import corrections
 from ecgweb.experiment.whole_record import Filtered, filter_whole
-from ecgweb.records.record import Record
+from ecgweb.records.record import Record, merged_notes
 from ecgweb.records.writers import Description, output_paths, room_beside, spooled, write_channels
-from ecgweb.records.writers.description import listed, name_of
+from ecgweb.records.writers.description import name_of
 
 # Each takes memory, and more than a few would only wait for Python's lock.
 WORKERS = min(os.cpu_count() or 1, 3)
@@ -93,6 +93,7 @@ def filter_leads(job: Job, keep: Keeper) -> Done:
         delay_ms = plans[0].delay_ms if plans else None
         plans.append(filter_whole(lead, job.settings, delay_ms=delay_ms, thorough=job.thorough))
     finished = _finish_all(job, keep, plans)
+    on_leads = merged_notes([(name_of(each.before), each.notes) for each in finished])
     by_lead = {id(each.before): each for each in finished}
     return Done(
         job=job,
@@ -101,7 +102,7 @@ def filter_leads(job: Job, keep: Keeper) -> Done:
             for each in job.selection.channels
         ),
         delay_ms=plans[0].delay_ms if plans else 0.0,
-        notes=(*job.notes, *_merged_notes(finished), *job.selection.notes),
+        notes=(*job.notes, *on_leads, *job.selection.notes),
     )
 
 
@@ -175,10 +176,3 @@ def _prefilter(settings: Settings) -> str:
     parts += [("N", hz) for hz in written.get("centers", notched).split(",")]
     words = [f"{kind}:{hz}Hz" for kind, hz in parts if hz]
     return " ".join(words + [written["filter"]] * (written["filter"] != "none"))
-
-
-def _merged_notes(leads: Sequence[Channel]) -> Iterator[str]:
-    """Yield each note once, under its leads' names unless it holds for all."""
-    for note in dict.fromkeys(note for each in leads for note in each.notes):
-        which = [each.before for each in leads if note in each.notes]
-        yield note if len(which) == len(leads) else f"{listed(which)}: {note}"

@@ -1,10 +1,12 @@
 """One channel of a recording, as every reader hands it over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ecgweb.arrays import Floats
+from ecgweb.records.subject import Subject
 from ecgweb.records.timeline import Timeline
+from ecgweb.settings.declaring import quoted_list
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,10 @@ class Record:
     # Behind `all_channels`; None where the samples come from no file.
     open_channels: Callable[[], "Channels"] | None = None
 
+    @property
+    def subject(self) -> Subject:
+        return Subject(species=self.species, mains_hz=self.mains_hz, simulated=self.simulated)
+
     def all_channels(self) -> "Channels":
         """Return every channel of the same file, each at its own rate."""
         return (
@@ -54,3 +60,10 @@ class Channels:
     records: tuple[Record, ...]
     leads: tuple[Record, ...]
     notes: tuple[str, ...]
+
+
+def merged_notes(channels: Sequence[tuple[str, Sequence[str]]]) -> Iterator[str]:
+    """Given each channel's name and notes, yield each note once: named, unless it holds for all."""
+    for note in dict.fromkeys(note for _, notes in channels for note in notes):
+        names = [name for name, notes in channels if note in notes]
+        yield note if len(names) == len(channels) else f"{quoted_list(names)}: {note}"

@@ -138,10 +138,14 @@ def _listed(numbers: tuple[float, ...], unit: str) -> str:
     return f"{', '.join(others)}{' and ' if others else ''}{last} {unit}".strip()
 
 
+def printable(text: str) -> str:
+    """Return the text with a space for each line break or other control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def quoted(text: str, longest: int = 40) -> str:
     """Return a user's text fit for a one-line message."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text[:longest])
-    return f"“{printable}{'…' if len(text) > longest else ''}”"
+    return f"“{printable(text[:longest])}{'…' if len(text) > longest else ''}”"
 
 
 def quoted_list(names: Sequence[str], most: int = 16) -> str:

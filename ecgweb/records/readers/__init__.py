@@ -1,7 +1,6 @@
 """Open one channel of a recording, whatever its format."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from ecgweb.errors import InputError
 from ecgweb.records import limits
 from ecgweb.records.readers import choice, memo
 from ecgweb.records.readers.recording import Channel
-from ecgweb.records.record import Channels, Record
+from ecgweb.records.record import Channels, Record, merged_notes
 from ecgweb.records.units import millivolts_in
 from ecgweb.settings.declaring import quoted
 
@@ -41,7 +40,8 @@ def open_record(
             each: record_of(each, unit if each is chosen or each in leads else None)
             for each in channels
         }
-        notes = (*opened.recording.notes, *doubts, *_notes_on(channels), *overrides)
+        own = merged_notes([(str(each.name), each.notes) for each in channels])
+        notes = (*opened.recording.notes, *doubts, *own, *overrides)
         return Channels(tuple(records.values()), tuple(records[each] for each in leads), notes)
 
     def record_of(each: Channel, unit: str | None, *notes: str) -> Record:
@@ -88,13 +88,6 @@ def _samples(channel: Channel, scale: float, start: int, stop: int) -> Floats:
         samples *= scale
     samples[np.isinf(samples)] = np.nan
     return samples
-
-
-def _notes_on(channels: Sequence[Channel]) -> Iterator[str]:
-    """Yield each channel's notes, under its name unless they hold for all."""
-    for note in dict.fromkeys(note for each in channels for note in each.notes):
-        which = [each for each in channels if note in each.notes]
-        yield note if len(which) == len(channels) else f"{choice.listed(which)}: {note}"
 
 
 def _require_usable(fs_hz: float | None) -> None:

@@ -9,6 +9,7 @@ from ecgweb.errors import InputError
 from ecgweb.records import limits
 from ecgweb.records.readers.recognition import format_of
 from ecgweb.records.readers.recording import Channel, Recording, imported, named
+from ecgweb.settings.declaring import printable
 
 _LONGEST_NAME = 100
 
@@ -38,8 +39,7 @@ def _with_clean_names(channels: Sequence[Channel]) -> Iterator[Channel]:
     for position, channel in enumerate(channels):
         name = channel.name
         if isinstance(name, str):
-            printable = "".join(letter if letter.isprintable() else " " for letter in name)
-            name = " ".join(printable.split())[:_LONGEST_NAME] or position
+            name = " ".join(printable(name).split())[:_LONGEST_NAME] or position
         seen[name] += 1
         if channel.n_samples > 0:
             unique = name if seen[name] == 1 else f"{name} #{seen[name]}"

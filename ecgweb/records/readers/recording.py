@@ -1,7 +1,6 @@
 """All that a reader finds in a file, before a channel is chosen."""
 
 import importlib
-import re
 import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,10 +16,9 @@ from ecgweb.arrays import Floats
 from ecgweb.budget import OverBudgetError
 from ecgweb.errors import InputError
 from ecgweb.records.readers.dates import date_of, time_of
+from ecgweb.records.subject import Subject
 from ecgweb.records.timeline import Event, Timeline
 from ecgweb.settings.declaring import quoted
-
-_SPECIES = "human|rat|mouse|rabbit|dog"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,41 +69,10 @@ class Channel:
         return cls(n_samples=digits.size, read=read, resolution=abs(step), **details)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Subject:
-    """The only things about a recording's subject that are ever taken from a header."""
-
-    species: str | None = None
-    mains_hz: float | None = None
-    simulated: bool = False
-
-    @classmethod
-    def stated_in(cls, text: str) -> Self:
-        def value(key: str, values: str) -> str | None:
-            match = re.search(rf"(?i)\b(?:{key})\b[>\"]?[ \t:=,;\"]+({values})\b", text)
-            return match[1].lower() if match else None
-
-        mains = value("mains", "50|60")
-        return cls(
-            species=value("species|mammal", _SPECIES),
-            mains_hz=float(mains) if mains else None,
-            simulated=bool(value("simulated", "yes|true")),
-        )
-
-    def written(self, separator: str) -> list[str]:
-        """Return pairs that `stated_in` reads back."""
-        facts = {
-            "species": self.species,
-            "mains": self.mains_hz and f"{self.mains_hz:g}",
-            "simulated": self.simulated and "yes",
-        }
-        return [f"{key}{separator}{value}" for key, value in facts.items() if value]
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Recording:
     channels: tuple[Channel, ...]
-    subject: Subject = Subject()
+    subject: Subject = field(default_factory=Subject)
     timeline: Timeline = field(default_factory=Timeline)
     notes: tuple[str, ...] = ()
     # Any files that it is read from, besides the one that was opened.

@@ -13,7 +13,8 @@ from ecgweb.errors import InputError
 from ecgweb.records.limits import SAMPLE_BYTES, require_few_channels, require_room
 from ecgweb.records.readers.choice import names_ecg
 from ecgweb.records.readers.columns import Column, channels_of, names_time
-from ecgweb.records.readers.recording import Recording, Subject
+from ecgweb.records.readers.recording import Recording
+from ecgweb.records.subject import Subject
 from ecgweb.records.units import seconds_in
 
 Variables = Mapping[str, NDArray[Any]]

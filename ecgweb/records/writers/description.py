@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ecgweb.records.record import Record
-from ecgweb.settings.declaring import quoted_list
+from ecgweb.settings.declaring import printable, quoted_list
 
 # Raised whenever a reader would have to treat the written files differently.
 FORMAT_VERSION = 1
@@ -25,15 +25,9 @@ class Description:
 
     def facts(self) -> list[str]:
         """Return what a binary format's header has no field for, as ASCII `key: value` lines."""
-        lead = self.lead
-        facts = {
-            "ecgweb format": FORMAT_VERSION,
-            "species": lead.species,
-            "mains": lead.mains_hz and f"{lead.mains_hz:g}",
-            "simulated": lead.simulated and "yes",
-            "start_s": self.start_s,
-        }
-        lines = [f"{key}: {value}" for key, value in facts.items() if value]
+        lines = [f"ecgweb format: {FORMAT_VERSION}", *self.lead.subject.written(": ")]
+        if self.start_s:
+            lines.append(f"start_s: {self.start_s}")
         lines += [f"setting {key}: {value}" for key, value in self.settings.items()]
         return [plain_ascii(line) for line in lines]
 
@@ -51,7 +45,7 @@ def listed(channels: Iterable[Record]) -> str:
 
 
 def one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+    return printable(text).strip()
 
 
 def plain_ascii(text: str) -> str:

@@ -17,12 +17,12 @@ from ecgweb.records.limits import SAMPLE_BYTES
 from ecgweb.records.readers.recording import (
     Channel,
     Recording,
-    Subject,
     cut_short,
     named,
     refusing_damage,
     stored_timeline,
 )
+from ecgweb.records.subject import Subject
 
 _VERSION = 2
 _FIELDS = [each.name for each in fields(Channel) if each.name != "read"]

@@ -136,13 +136,7 @@ def _signal_fields(layout: Layout) -> list[tuple[str, int, list[str], object]]:
 
 def _header(layout: Layout, description: Description) -> bytes:
     lead, frames = description.lead, layout.frames
-    patient = "X X X X"
-    if lead.species:
-        patient += f" species={lead.species}"
-    if lead.mains_hz:
-        patient += f" mains={lead.mains_hz:g}"
-    if lead.simulated:
-        patient += " simulated=yes"
+    patient = " ".join(["X X X X", *lead.subject.written("=")])
     longest = frames.channels[int(np.argmax(frames.lengths))]
     mark = f"ecgweb-{FORMAT_VERSION} samples={longest.n_samples} fs={longest.fs_hz!r}"
     date, time = _date(lead.timeline), lead.timeline.start_time or datetime.time()

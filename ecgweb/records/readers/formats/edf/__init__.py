@@ -23,10 +23,10 @@ from ecgweb.records.readers.formats.edf.timeline import STARTDATE, timeline_of
 from ecgweb.records.readers.recording import (
     Channel,
     Recording,
-    Subject,
     ends_early,
     refusing_damage,
 )
+from ecgweb.records.subject import Subject
 
 # Left by this package's writer: one signal's length without padding, and its exact rate.
 _OWN_MARK = re.compile(rb"ecgweb-\d+ samples=(\d+) fs=(\d+(?:\.\d*)?)")

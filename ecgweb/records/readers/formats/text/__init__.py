@@ -26,7 +26,8 @@ from ecgweb.records.readers.formats.text.quantities import Quantities
 from ecgweb.records.readers.formats.text.separator import find_outer_separator
 from ecgweb.records.readers.formats.text.sidecar import with_sidecar
 from ecgweb.records.readers.formats.text.start import timeline_of
-from ecgweb.records.readers.recording import Recording, Subject, named
+from ecgweb.records.readers.recording import Recording, named
+from ecgweb.records.subject import Subject
 from ecgweb.settings.declaring import quoted
 
 _HEAD_LINES = 2000

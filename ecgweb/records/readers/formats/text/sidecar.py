@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ecgweb.records.readers.recording import Recording, Subject, stored_timeline
+from ecgweb.records.readers.recording import Recording, stored_timeline
+from ecgweb.records.subject import Subject
 
 # The memory that a character of JSON may take once it is parsed.
 _PARSED_BYTES = 30
