@@ -1,4 +1,4 @@
-// The address is the page's state. The callbacks are declared in ecgweb/web/components/address.py.
+// The address is the page's state. The callbacks are declared in ecgweb/web/state/address.py.
 window.dash_clientside ??= {};
 
 dash_clientside.address = (() => {

@@ -1,4 +1,4 @@
-// Keeps one request out for each live callback of ecgweb/web/components/live.py.
+// Keeps one request out for each live callback of ecgweb/web/state/live.py.
 window.dash_clientside ??= {};
 
 dash_clientside.live = (() => {

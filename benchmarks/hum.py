@@ -25,11 +25,14 @@ from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.measures import scored_span
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.errors import InputError
-from ecgweb.filters.hum import CleaningReport, clean_lead, find_hum, measure_lines, track_hum
-from ecgweb.filters.hum.limits import MAINS_HZ, highest_trackable_hz
-from ecgweb.filters.response import alias_hz
+from ecgweb.hum.cleaning import CleaningReport, clean_lead
+from ecgweb.hum.detection import find_hum
+from ecgweb.hum.limits import MAINS_HZ, highest_trackable_hz
+from ecgweb.hum.meter import measure_lines
+from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.records.catalogue import locate
 from ecgweb.records.readers import open_record
+from ecgweb.sampling import alias_hz
 
 QS = np.geomspace(1, 100, 41)
 HARMONICS = np.array([1, 2, 3])

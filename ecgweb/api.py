@@ -10,20 +10,21 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ecgweb.arrays import Floats
+from ecgweb.cleaning import defaults
+from ecgweb.cleaning.array_io import Held, held_file, held_values
+from ecgweb.cleaning.recording import WORKERS, Job, filter_leads, in_memory, save_filtered
+from ecgweb.cleaning.selection import select
 from ecgweb.errors import FilterWarning, InputError
-from ecgweb.experiment import cleaning
-from ecgweb.experiment.figures import figures
-from ecgweb.experiment.held import Held, held_file, held_values
 from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
+from ecgweb.experiment.mains_detection import whole_mains
 from ecgweb.experiment.reference import prepare
 from ecgweb.experiment.result import run
-from ecgweb.experiment.selection import select
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array, open_source
-from ecgweb.experiment.survey import whole_mains
-from ecgweb.experiment.whole_file import WORKERS, Job, filter_leads, in_memory, save_filtered
 from ecgweb.filters.export import describe
 from ecgweb.records.record import Record
+from ecgweb.reporting.cleaning import cleaning_to_dict, figure_drawer, methods_sentence
+from ecgweb.reporting.serialization import figures
 
 RecordLike = str | os.PathLike[str] | ArrayLike
 
@@ -100,17 +101,17 @@ def clean(
     With `out`, write that file and return the report. Without, return the samples in the shape
     given; and with `report`, the samples and the report.
     """
-    held, _ = _hold(record, cleaning.with_choices(settings), carry_others=True)
-    job = replace(cleaning.cleaning_job(held.selection, settings), workers=WORKERS)
-    draw = cleaning.figure_drawer(Path(figure) if figure else None, force=force)
+    held, _ = _hold(record, defaults.with_choices(settings), carry_others=True)
+    job = replace(defaults.cleaning_job(held.selection, settings), workers=WORKERS)
+    draw = figure_drawer(Path(figure) if figure else None, force=force)
     if out is not None:
-        done = save_filtered(job, Path(out), force=force, comment=cleaning.methods, then=draw)
+        done = save_filtered(job, Path(out), force=force, comment=methods_sentence, then=draw)
         _warn(done.notes)
-        return cleaning.report(done)
+        return cleaning_to_dict(done)
     done = filter_leads(job, in_memory)
     draw(done)
     _warn((*done.notes, *held.notes))
-    return (held.restore(done), cleaning.report(done)) if report else held.restore(done)
+    return (held.restore(done), cleaning_to_dict(done)) if report else held.restore(done)
 
 
 def _hold(

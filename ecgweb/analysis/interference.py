@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal as dsp
 
 from ecgweb.arrays import Floats
-from ecgweb.filters.response import alias_hz
+from ecgweb.sampling import alias_hz
 from ecgweb.settings.declaring import Group, Shortcut, Values, declare
 from ecgweb.settings.kinds import Number, Numbers
 

@@ -7,17 +7,23 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from ecgweb.cleaning import defaults
+from ecgweb.cleaning.recording import save_filtered
+from ecgweb.cleaning.selection import Selection, select
 from ecgweb.cli.filter import OUT_HELP, add_whole_file_flags
 from ecgweb.cli.flags import RECORD_HELP
 from ecgweb.cli.output import Output
 from ecgweb.cli.progress import watched
 from ecgweb.errors import InputError
-from ecgweb.experiment import cleaning
 from ecgweb.experiment.mains import settings_given
-from ecgweb.experiment.selection import Selection, select
-from ecgweb.experiment.whole_file import save_filtered
 from ecgweb.records.catalogue import locate
 from ecgweb.records.writers import output_paths, safe_stem
+from ecgweb.reporting.cleaning import (
+    cleaning_to_dict,
+    figure_drawer,
+    methods_sentence,
+    report_in_words,
+)
 
 _FORMATS = {"csv": ".csv", "wfdb": ".hea", "edf": ".edf", "bdf": ".bdf"}
 _OWN_FORMATS = (".hea", ".csv", ".edf", ".bdf", ".txt")
@@ -39,12 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="draw each lead before and after, as a .png, .svg or .pdf; by default beside OUT",
     )
-    add_whole_file_flags(parser, cleaning.CHOICES | {"mains": "the record's own"})
+    add_whole_file_flags(parser, defaults.CHOICES | {"mains": "the record's own"})
 
 
 def run(arguments: argparse.Namespace) -> Output:
     # A bad setting is refused once, and not for every file.
-    settings_given(cleaning.with_choices(arguments.values))
+    settings_given(defaults.with_choices(arguments.values))
     names, out = list(_records(arguments.records)), Path(arguments.out)
     is_folder = out.is_dir() or not out.suffix or arguments.out.endswith(("/", "\\"))
     if is_folder and not out.is_file():
@@ -91,17 +97,17 @@ def _clean(
     label: str | None = None,
 ) -> Output:
     values, force = {**arguments.values, "record": name}, arguments.force
-    selection = select(settings_given(cleaning.with_choices(values)).excerpt, carry_others=True)
+    selection = select(settings_given(defaults.with_choices(values)).excerpt, carry_others=True)
     out, figure = place(selection)
     outputs = {path.resolve() for path in output_paths(out, force=True)}
     if outputs & inputs or outputs & _paths_of([str(locate(name))]):
         raise InputError(f"{out.name} is an input. Write to another name or folder.")
-    draw = cleaning.figure_drawer(figure, force=force)
-    with watched(cleaning.cleaning_job(selection, values), label) as job:
-        done = save_filtered(job, out, force=force, comment=cleaning.methods, then=draw)
+    draw = figure_drawer(figure, force=force)
+    with watched(defaults.cleaning_job(selection, values), label) as job:
+        done = save_filtered(job, out, force=force, comment=methods_sentence, then=draw)
     files = [*map(str, done.files), *([str(figure)] if figure else [])]
-    text = f"Wrote {', '.join(files)}.\n\n{cleaning.report_in_words(done)}"
-    return Output(cleaning.report(done) | {"files": files}, text)
+    text = f"Wrote {', '.join(files)}.\n\n{report_in_words(done)}"
+    return Output(cleaning_to_dict(done) | {"files": files}, text)
 
 
 def _paths_of(names: Sequence[str]) -> set[Path]:
@@ -114,7 +120,7 @@ def _place_in(
     folder: Path, taken: set[str], arguments: argparse.Namespace, name: str, selection: Selection
 ) -> tuple[Path, Path | None]:
     """Return paths that no other input of this run has been given."""
-    fitting = cleaning.fitting_suffix(locate(name), selection.channels)
+    fitting = defaults.fitting_suffix(locate(name), selection.channels)
     suffix, stem = _FORMATS.get(arguments.format, fitting), locate(name).stem
     stem = safe_stem(stem) if suffix == ".hea" else stem
     stems = (stem if number == 1 else f"{stem}-{number}" for number in count(1))

@@ -4,18 +4,19 @@ import argparse
 from collections.abc import Mapping
 from pathlib import Path
 
+from ecgweb.cleaning.recording import Job, save_filtered
+from ecgweb.cleaning.selection import select
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.info import EXCERPT_ONLY
 from ecgweb.cli.output import Output, paragraphs
 from ecgweb.cli.progress import watched
 from ecgweb.experiment.mains import on_own_mains, settings_given
-from ecgweb.experiment.selection import select
+from ecgweb.experiment.mains_detection import whole_mains
 from ecgweb.experiment.settings import Excerpt, Method
-from ecgweb.experiment.survey import whole_mains
-from ecgweb.experiment.whole_file import Job, save_filtered
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
 from ecgweb.records.writers import output_paths
+from ecgweb.reporting.cleaning import channel_in_words, channel_to_dict
 
 OUT_HELP = "a .csv, .hea (WFDB), .edf or .bdf to write"
 
@@ -58,13 +59,13 @@ def run(arguments: argparse.Namespace) -> Output:
         "channel": lead.channel,
         "units": lead.units,
         "delay_ms": done.delay_ms,
-        "lines": done.lead.figures()["lines"],
-        "channels": [each.figures() for each in done.channels],
+        "lines": channel_to_dict(done.lead)["lines"],
+        "channels": [channel_to_dict(each) for each in done.channels],
         "notes": list(done.notes),
     }
     text = (
         f"Wrote {', '.join(map(str, done.files))}: {lead.n_samples:,} samples at "
         f"{lead.fs_hz:g} Hz, with a delay of {done.delay_ms:.3g} ms removed."
     )
-    hum = "\n".join(["The hum, before and after:", *map(str, done.channels)])
+    hum = "\n".join(["The hum, before and after:", *map(channel_in_words, done.channels)])
     return Output(data, paragraphs(text, hum, notes=done.notes))

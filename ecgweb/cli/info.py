@@ -8,9 +8,9 @@ import numpy as np
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, table
 from ecgweb.errors import InputError
+from ecgweb.experiment.reference import telling_stretch
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.experiment.source import open_source, read_chunks, read_samples, require_rate
-from ecgweb.experiment.survey import telling_stretch
 from ecgweb.records.record import Record
 
 # A whole record is taken as it is.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from ecgweb.experiment.whole_file import WORKERS, Job
+from ecgweb.cleaning.recording import WORKERS, Job
 
 
 @contextmanager

@@ -5,14 +5,14 @@ import argparse
 from ecgweb.analysis.interference import Interference
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, table
-from ecgweb.experiment import readout
 from ecgweb.experiment import result as pipeline
-from ecgweb.experiment.figures import figures
 from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
 from ecgweb.experiment.reference import load_reference
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
+from ecgweb.reporting import readout
+from ecgweb.reporting.serialization import figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

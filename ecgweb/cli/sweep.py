@@ -9,14 +9,14 @@ from pathlib import Path
 from ecgweb.analysis.interference import Interference
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, save_text, table
-from ecgweb.experiment.hum_notes import mains_mismatch, preprocessing_remedy
 from ecgweb.experiment.mains import excerpt_mains
-from ecgweb.experiment.readout import decibels, epsilon
 from ecgweb.experiment.reference import load_reference
+from ecgweb.experiment.remedies import mains_mismatch, preprocessing_remedy
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.fir_notch import FirNotch
 from ecgweb.filters.iir_notch import IirNotch
 from ecgweb.filters.stages import Stages
+from ecgweb.formatting import decibels, epsilon
 from ecgweb.records.catalogue import BUNDLED_LABELS
 from ecgweb.settings.kinds import write
 from ecgweb.studies.advice import Choice, around, opening, recommend

@@ -10,12 +10,13 @@ from ecgweb.analysis import preprocessing
 from ecgweb.analysis.beats import Beats, find_beats, r_width_s
 from ecgweb.analysis.delay import Correlator
 from ecgweb.analysis.measures import energy, power_spectrum
-from ecgweb.analysis.own_hum import OwnHum, split_off_hum
 from ecgweb.analysis.species import SPECIES, Guess, Species, guess_species
 from ecgweb.arrays import Floats, Indices, Mask, bridge_gaps, runs
-from ecgweb.experiment.seeking import opening_stretch
-from ecgweb.experiment.settings import Excerpt
+from ecgweb.errors import InputError
+from ecgweb.experiment.excerpt_choice import opening_stretch
+from ecgweb.experiment.settings import DEFAULT_DURATION_S, Excerpt
 from ecgweb.experiment.source import open_source
+from ecgweb.hum.own_hum import OwnHum, split_off_hum
 from ecgweb.lazy import cached_property
 from ecgweb.records.record import Record
 
@@ -211,3 +212,15 @@ def _notes(
     if n_beats < 2:
         notes.append("No heartbeat was found, so nothing is measured on the beat.")
     return notes
+
+
+def telling_stretch(record: Record, excerpt: Excerpt) -> Reference | None:
+    """Return a stretch, as it is, with a heartbeat if one is found and else with any signal."""
+    try:
+        return prepare(record, _as_it_is(excerpt))
+    except InputError:
+        return None
+
+
+def _as_it_is(excerpt: Excerpt) -> Excerpt:
+    return replace(excerpt, start=0, duration=DEFAULT_DURATION_S, resample=None, preprocess="none")

@@ -8,21 +8,24 @@ from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.experiment.alignment import Pass, apply_fully, linear_part, measure_delay
-from ecgweb.experiment.beat_harm import BeatHarm
-from ecgweb.experiment.hum_notes import Remedy, alias_notes, mains_mismatch
+from ecgweb.experiment.beat_changes import BeatHarm
 from ecgweb.experiment.reference import Reference
+from ecgweb.experiment.remedies import Remedy, alias_notes, mains_mismatch
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
 from ecgweb.filters.design import Adaptive, Design
-from ecgweb.filters.hum import LineMeter, compare_lines
 from ecgweb.filters.linear import Linear
+from ecgweb.hum.meter import LineMeter, compare_lines
 from ecgweb.lazy import cached_property
+from ecgweb.levels import decibels_removed
 
 # The paper's mains may lie anywhere from 57 to 63 Hz.
 MAINS_TOLERANCE = 0.05
 # A healthy grid stays this close to its nominal frequency.
 GRID_TOLERANCE_HZ = 0.2
 INJECTED_HUM_PERCENT = 25
+# From this ε on, the QRS is visibly another shape.
+BADLY_DISTORTED = 0.05
 # A start-up transient is down to a seventh after this share of the time in which it vanishes.
 _SETTLING_SHARE = 1 / 12
 TRACKER_NOTE = (
@@ -285,11 +288,6 @@ def disturb(result: Result, settings: Settings) -> Result:
         return result
     added = result.generate(settings.interference)
     return replace(result, given=result.through(result.reference.recorded + added))
-
-
-def decibels_removed(left: float) -> float:
-    """Return in dB how far an rms has fallen, given the share of it that is left."""
-    return 0.0 - 20 * math.log10(max(left, 10 ** (-response.DEEPEST_DB / 20)))
 
 
 def seen_removed_db(reference: Reference, output: Floats) -> float | None:

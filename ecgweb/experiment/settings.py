@@ -10,9 +10,9 @@ from ecgweb.errors import InputError
 from ecgweb.filters.design import Design, Family
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.hum_tracker import HumTracker
+from ecgweb.filters.quantization.rounding import rounded
+from ecgweb.filters.quantization.stored import WORDS
 from ecgweb.filters.stages import Stages
-from ecgweb.filters.words.rounding import rounded
-from ecgweb.filters.words.stored import WORDS
 from ecgweb.settings.declaring import Group, OtherReading, Values, declare, quoted
 from ecgweb.settings.kinds import Choice, Number, Text
 

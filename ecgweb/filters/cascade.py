@@ -7,9 +7,9 @@ from functools import reduce
 import numpy as np
 
 from ecgweb.arrays import Complexes, Floats
+from ecgweb.filters.chunked import in_pieces
 from ecgweb.filters.design import Adaptive, Fact, Sketch
 from ecgweb.filters.linear import Fir, Iir, Linear, stability_fact
-from ecgweb.filters.pieces import in_pieces
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

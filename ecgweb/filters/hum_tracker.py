@@ -7,7 +7,10 @@ import numpy as np
 
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.filters.design import Adaptive, Curve, Family, Sketch
-from ecgweb.filters.hum import HumTrack, require_trackable, stream_without_hum, track_hum
+from ecgweb.hum.limits import require_trackable
+from ecgweb.hum.tracker.estimate import track_hum
+from ecgweb.hum.tracker.stream import stream_without_hum
+from ecgweb.hum.tracker.track import HumTrack
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

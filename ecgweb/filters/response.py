@@ -1,17 +1,13 @@
 """Inspect a linear filter: its responses in frequency and in time, and its hum rejection."""
 
 from collections.abc import Iterable
-from typing import TypeVar
 
 import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.filters.linear import Fir, Linear
+from ecgweb.levels import DEEPEST_DB
 
-Frequency = TypeVar("Frequency", float, Floats)
-
-# An exact null is infinitely deep; no recording could tell it from this.
-DEEPEST_DB = 120.0
 _LONGEST_IMPULSE = 200_000
 
 
@@ -87,8 +83,3 @@ def rejection_db(design: Linear, mains_hz: float, stray_hz: float = 0) -> float:
     """Return the least attenuation within `stray_hz` of the mains; positive means removed."""
     band_hz = mains_hz + np.linspace(-stray_hz, stray_hz, 121 if stray_hz else 1)
     return 0.0 - float(gain_db(design, band_hz).max())
-
-
-def alias_hz(frequency_hz: Frequency, fs_hz: float) -> Frequency:
-    """Return the frequency, from 0 to Nyquist, at which sampling makes a tone appear."""
-    return abs(frequency_hz - fs_hz * ((frequency_hz / fs_hz + 0.5) // 1))

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 from ecgweb.budget import check_budget
 from ecgweb.errors import InputError
-from ecgweb.experiment.readout import decibels, epsilon, record_hum
 from ecgweb.experiment.reference import Loader, Reference
 from ecgweb.experiment.result import run, seen_removed_db
 from ecgweb.experiment.settings import Excerpt, Settings
@@ -16,6 +15,8 @@ from ecgweb.filters.fir_notch import FirNotch
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.notch import band_edges_hz
+from ecgweb.formatting import decibels, epsilon
+from ecgweb.reporting.readout import record_hum
 from ecgweb.studies.goal import Goal
 from ecgweb.studies.sweep import TRACKER, Basis, Point, as_point
 from ecgweb.studies.target import MOST_LINES, Target

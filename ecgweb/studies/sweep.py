@@ -8,7 +8,6 @@ from typing import Self
 
 from ecgweb.errors import InputError
 from ecgweb.experiment.mains import with_centers_on_mains
-from ecgweb.experiment.readout import percent
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.result import INJECTED_HUM_PERCENT, Result, run
 from ecgweb.experiment.settings import Settings
@@ -18,6 +17,7 @@ from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.iir_notch import IirNotch
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.notch import Notch, with_two_harmonics
+from ecgweb.formatting import percent
 from ecgweb.settings.declaring import Values
 from ecgweb.settings.kinds import write
 from ecgweb.studies.target import Target

@@ -13,11 +13,12 @@ from ecgweb.analysis.measures import energy
 from ecgweb.arrays import Floats
 from ecgweb.experiment.alignment import apply_fully
 from ecgweb.experiment.reference import Reference
-from ecgweb.experiment.result import decibels_removed
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.notch import Notch
-from ecgweb.filters.response import alias_hz, gain_db, rejection_db
+from ecgweb.filters.response import gain_db, rejection_db
+from ecgweb.levels import decibels_removed
+from ecgweb.sampling import alias_hz
 from ecgweb.settings.kinds import Numbers
 
 _CENTERS = Notch.declared()["centers"].kind

@@ -9,13 +9,18 @@ from threadpoolctl import threadpool_limits
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from ecgweb.paths import ASSETS_DIR
-from ecgweb.web.components import address, downloads, live, messages, record_panel, shell, sidebar
+from ecgweb.web.components import messages, record_panel, shell, sidebar
 from ecgweb.web.pages import PAGES
+from ecgweb.web.routes import downloads, uploads
+from ecgweb.web.routes.health import install_health_check
+from ecgweb.web.server.compression import install_compression
 from ecgweb.web.server.config import MB, Config
+from ecgweb.web.server.errors import install_error_handler
 from ecgweb.web.server.guards import install_guards
-from ecgweb.web.server.operation import install_operation
+from ecgweb.web.server.request_log import install_request_log
 from ecgweb.web.server.services import install_services
-from ecgweb.web.server.uploads import routes as uploads
+from ecgweb.web.state import address, live
+from ecgweb.web.state.failures import toast_failure
 
 _ASSET_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _INDEX = """<!DOCTYPE html>
@@ -48,7 +53,10 @@ def create_app(config: Config | None = None) -> Dash:
         proxied = ProxyFix(server.wsgi_app, x_for=count, x_proto=count, x_host=count)
         server.wsgi_app = proxied  # type: ignore[method-assign]
     install_services(server, config)
-    install_operation(server, config)
+    install_health_check(server, config)
+    install_error_handler(server)
+    install_request_log(server, config)
+    install_compression(server)
     for routes in (downloads.routes, uploads.routes):
         server.register_blueprint(routes, url_prefix=f"{config.prefix}api")
 
@@ -69,7 +77,7 @@ def create_app(config: Config | None = None) -> Dash:
             "reconnected": Input("reconnected", "data"),
         },
         hooks=live.HOOKS,
-        on_error=messages.toast_failure,
+        on_error=toast_failure,
         suppress_callback_exceptions=True,
         add_log_handler=False,
         description="See what a filter does to an ECG.",

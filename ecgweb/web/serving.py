@@ -37,7 +37,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     server = waitress.create_server(
         create_app(config).server,
         sockets=sockets,
-        # Most of these wait for their turn to compute (server/turns.py).
+        # Most of these wait for their turn to compute (server/scheduler.py).
         threads=64,
         connection_limit=make_room_for(connections),
         asyncore_use_poll=True,

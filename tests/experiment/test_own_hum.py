@@ -5,7 +5,8 @@ import pytest
 from scipy import signal as dsp
 
 import ecgweb
-from ecgweb.experiment import readout
+from ecgweb.formatting import decibels
+from ecgweb.reporting import readout
 from tests.pipeline import experiment, samples, sine
 
 BUNDLED = [
@@ -75,7 +76,7 @@ def test_without_hum_the_card_leads_with_the_worst_case_on_a_healthy_grid(q):
     sos = dsp.butter(1, (60 - 30 / q, 60 + 30 / q), "bandstop", fs=3000, output="sos")
     worst_db = -20 * np.log10(np.abs(dsp.freqz_sos(sos, [59.8, 60.2], fs=3000)[1]).max())
     shown = readout.read_out(experiment("rat-model", q=q))["rejection"]
-    assert shown == (readout.decibels(worst_db), "at worst, 60 ± 0.2 Hz")
+    assert shown == (decibels(worst_db), "at worst, 60 ± 0.2 Hz")
 
 
 def test_a_filter_that_removes_nothing_leaves_the_hum_in_the_score():

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecgweb.errors import InputError
-from ecgweb.experiment.figures import figures
 from ecgweb.experiment.result import run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.design import Design
 from ecgweb.filters.families import FAMILIES
+from ecgweb.reporting.serialization import figures
 from tests.pipeline import experiment, load, samples, sine
 
 rates = st.sampled_from([250, 360, 513.625, 1000, 3000])

@@ -3,6 +3,7 @@ import pytest
 from scipy import signal as dsp
 
 from ecgweb.filters import response
+from ecgweb.levels import DEEPEST_DB
 from tests.pipeline import designed
 
 
@@ -47,12 +48,12 @@ def test_the_worst_rejection_at_q_of_10_is_at_the_3_db_edges_of_57_and_63_hz():
 
 
 def test_an_exact_null_is_reported_as_a_finite_depth():
-    assert response.rejection_db(designed(360, edges="centered"), 60) == response.DEEPEST_DB
+    assert response.rejection_db(designed(360, edges="centered"), 60) == DEEPEST_DB
 
 
 @pytest.mark.parametrize(("hz", "alias_hz"), [(150, 150), (210, 150), (360, 0), (700, 20)])
 def test_the_response_above_nyquist_is_that_at_the_alias(hz, alias_hz):
-    assert response.alias_hz(hz, 360) == alias_hz
+    assert alias_hz(hz, 360) == alias_hz
     above, below = response.gain_db(designed(360, filter="ellip-lowpass"), np.array([hz, alias_hz]))
     assert above == pytest.approx(below)
 

@@ -3,10 +3,10 @@ import pytest
 from scipy import signal as dsp
 
 import ecgweb
+from ecgweb.cleaning.channel import filter_whole
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array
-from ecgweb.experiment.whole_record import filter_whole
 from ecgweb.filters.stages import Stages
 from ecgweb.settings.declaring import RATE
 from tests.pipeline import designed, samples, sine

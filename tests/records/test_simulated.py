@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ecgweb.analysis.beats import find_beats, windows
-from ecgweb.experiment.figures import figures
 from ecgweb.records.catalogue import label
 from ecgweb.records.simulated import RATS, simulate
+from ecgweb.reporting.serialization import figures
 from tests.pipeline import experiment, samples
 
 rats = pytest.mark.parametrize("name", RATS)

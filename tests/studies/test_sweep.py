@@ -6,9 +6,9 @@ from scipy import signal as dsp
 
 import ecgweb
 from ecgweb.errors import InputError
-from ecgweb.experiment.readout import summary
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.response import rejection_db
+from ecgweb.reporting.readout import summary
 from ecgweb.studies.advice import recommend
 from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ecgweb.filters.coefficients import Coefficients
 from ecgweb.filters.export.source_text import BOTH_WAYS, c_comment, c_list, title
 from ecgweb.filters.linear import Fir, IntegerTaps, Linear
-from ecgweb.filters.words.trial import float_fault
+from ecgweb.filters.quantization.trial import float_fault
 
 _HEADER = """\
 {comment}

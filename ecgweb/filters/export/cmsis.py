@@ -10,9 +10,9 @@ from ecgweb.errors import InputError
 from ecgweb.filters.coefficients import Coefficients
 from ecgweb.filters.export.source_text import BOTH_WAYS, c_comment, c_list, title
 from ecgweb.filters.linear import Linear
-from ecgweb.filters.words.rounding import rounded_linear
-from ecgweb.filters.words.stored import Stored
-from ecgweb.filters.words.trial import float_fault
+from ecgweb.filters.quantization.rounding import rounded_linear
+from ecgweb.filters.quantization.stored import Stored
+from ecgweb.filters.quantization.trial import float_fault
 
 # Q15 needs an even number of taps, and Helium processors read them eight at a time.
 _TAPS_STEP = 8

@@ -5,19 +5,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ecgweb.experiment.figures import in_microvolts, scaled
-from ecgweb.experiment.readout import (
-    decibels,
-    epsilon,
-    percent,
-    read_out,
-    read_out_beat,
-    record_hum,
-    signed,
-)
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import NAMES, Settings
 from ecgweb.filters.families import FAMILIES
+from ecgweb.formatting import decibels, epsilon, percent, signed
+from ecgweb.reporting.readout import read_out, read_out_beat, record_hum
+from ecgweb.reporting.serialization import in_microvolts, scaled
 from ecgweb.settings.kinds import write
 from ecgweb.studies.lessons.model import Challenge, Written
 

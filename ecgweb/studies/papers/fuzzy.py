@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ecgweb.arrays import Floats
-from ecgweb.experiment.readout import percent
 from ecgweb.experiment.reference import Loader
 from ecgweb.filters import fuzzy
 from ecgweb.filters.design import Sketch
 from ecgweb.filters.fuzzy import PAPER_FS_HZ, PUBLISHED, gain_error, unit_gain, windowed_sinc
+from ecgweb.formatting import percent
 from ecgweb.studies.papers import bench
 from ecgweb.studies.papers.findings import Findings, Paper, Plot, Row, Table, Trace
 

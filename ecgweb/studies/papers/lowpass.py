@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import signal as dsp
 
-from ecgweb.experiment.readout import epsilon, percent
 from ecgweb.experiment.reference import Loader
 from ecgweb.filters.lowpass import Butterworth, Chebyshev, Elliptic
 from ecgweb.filters.response import gain_db
+from ecgweb.formatting import epsilon, percent
 from ecgweb.studies.papers import bench
 from ecgweb.studies.papers.findings import Claim, Findings, Paper, Plot, Row, Table, Trace
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ecgweb.experiment.readout import decibels, epsilon
 from ecgweb.experiment.reference import Loader
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Source
+from ecgweb.formatting import decibels, epsilon
 from ecgweb.studies.papers.bench import experiment, stretch
 from ecgweb.studies.papers.findings import Findings, Paper, Plot, Row, Table, Trace
 from ecgweb.studies.papers.notch_scores import (

@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from ecgweb.experiment.readout import epsilon, percent
 from ecgweb.experiment.reference import Loader
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Settings, Source
+from ecgweb.formatting import epsilon, percent
 from ecgweb.records import catalogue
 from ecgweb.studies.papers.bench import experiment
 from ecgweb.studies.papers.findings import Claim

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ecgweb.analysis.standards import relative_gain_percent
-from ecgweb.experiment.readout import epsilon, percent
 from ecgweb.experiment.reference import Loader
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.savgol import SavitzkyGolay, noise_gain
+from ecgweb.formatting import epsilon, percent
 from ecgweb.studies.papers import bench
 from ecgweb.studies.papers.findings import Findings, Paper, Plot, Row, Table, Trace, Written
 

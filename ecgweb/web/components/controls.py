@@ -8,8 +8,9 @@ from dash.development.base_component import Component
 
 from ecgweb.settings.declaring import Setting
 from ecgweb.settings.kinds import Choice, Number, write
-from ecgweb.web.components.links import Query
 from ecgweb.web.components.widgets import action_button, data, help_button
+from ecgweb.web.state.fields import field_ids, rest_position, slider_ends
+from ecgweb.web.state.links import Query
 
 Option = dict[str, str]
 _SLIDER_STEP_DECADES = 0.02
@@ -38,20 +39,6 @@ def shortcut_buttons(setting: Setting) -> Component:
         for index, shortcut in enumerate(setting.shortcuts)
     ]
     return html.Div(buttons, className="chips")
-
-
-def field_ids(setting: Setting) -> list[str]:
-    """Return the components whose `value` is this setting's."""
-    slides = isinstance(setting.kind, Number) and setting.kind.slider
-    return [f"{setting.name}-box", f"{setting.name}-slider"] if slides else [setting.name]
-
-
-def reporting_props(field_id: str, setting: Setting) -> list[str]:
-    """Return the props by which a field tells of an edit.
-
-    The box beside a slider gets a new `value` at each step of a drag, which is no edit.
-    """
-    return ["n_submit", "n_blur"] if field_id == f"{setting.name}-box" else ["value"]
 
 
 def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Component:
@@ -85,20 +72,8 @@ def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Co
     return box
 
 
-def rest_position(setting: Setting) -> float:
-    """Return where a slider waits while it has no number: for a stage, where that does least."""
-    assert isinstance(setting.kind, Number)
-    low, high = _slider_ends(setting.kind)
-    return high if setting.name == "lowpass" else low
-
-
-def _slider_ends(kind: Number) -> tuple[float, float]:
-    low, high = kind.slider_span or (kind.low, kind.high)
-    return math.log10(low), math.log10(high)
-
-
 def _slider(setting: Setting, kind: Number, shown: str) -> Component:
-    low, high = _slider_ends(kind)
+    low, high = slider_ends(kind)
     try:
         position = min(max(math.log10(kind.read(shown)), low), high)
     except ValueError:

@@ -9,14 +9,14 @@ from dash.development.base_component import Component
 from ecgweb.experiment.result import Result
 from ecgweb.filters.design import Adaptive, Fact
 from ecgweb.filters.linear import Linear
-from ecgweb.web.components.links import Query
-from ecgweb.web.components.live import Shown
 from ecgweb.web.components.widgets import aria, panel, table, tabs
 from ecgweb.web.figures import style
 from ecgweb.web.figures.frequency import spectrum_figure
 from ecgweb.web.figures.response import VIEWS
 from ecgweb.web.figures.sketches import sketch_figure
 from ecgweb.web.server.services import services
+from ecgweb.web.state.links import Query
+from ecgweb.web.state.live import Shown
 
 RESPONSE, VIEW, VIEW_TABS, PANEL_TABS = DESIGN_OUTPUTS = (
     Output("response", "figure"),

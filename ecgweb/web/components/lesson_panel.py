@@ -7,30 +7,16 @@ from dash.development.base_component import Component
 
 from ecgweb.errors import InputError
 from ecgweb.experiment.result import Result
-from ecgweb.settings.declaring import Setting
-from ecgweb.settings.kinds import Number
 from ecgweb.studies.lessons.judging import fill_in, judge
 from ecgweb.studies.lessons.model import Challenge, Lesson, Prediction, Step, Trial
-from ecgweb.studies.lessons.reading import find_lesson
 from ecgweb.studies.lessons.telling import Telling, tell
-from ecgweb.web.components.links import Query, link, write_query
-from ecgweb.web.components.live import Shown
 from ecgweb.web.components.widgets import aria, change_button, data
 from ecgweb.web.server.services import services
+from ecgweb.web.state.lesson_step import locate, step_values
+from ecgweb.web.state.links import Query, link, write_query
+from ecgweb.web.state.live import Shown
 
 LESSON, STAGE = LESSON_OUTPUTS = (Output("lesson", "children"), Output("lesson-stage", "data"))
-
-
-def locate(query: Query) -> tuple[Lesson, int]:
-    """Return the lesson that an address names, and its step's number from 1."""
-    lesson = find_lesson(query["lesson"])
-    steps = Number(1, len(lesson.steps), whole=True)
-    setting = Setting(name="step", kind=steps, default=1, label="The step", help="")
-    return lesson, setting.read(query.get("step"))
-
-
-def step_values(lesson: Lesson, number: int) -> dict[str, str]:
-    return {"lesson": lesson.name, "step": str(number), **lesson.steps[number - 1].settings}
 
 
 def lesson_panel() -> list[Component]:

@@ -3,8 +3,8 @@
 from dash import Output, Patch, html
 from dash.development.base_component import Component
 
-from ecgweb.experiment import readout
 from ecgweb.experiment.result import Result
+from ecgweb.reporting import readout
 from ecgweb.web.components.widgets import aria, help_button
 
 MEASURES = Output("measures", "children")

@@ -3,16 +3,14 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
-from flask import Response, after_this_request, current_app
 
-from ecgweb.experiment.hum_notes import preprocessing_remedy
+from ecgweb.experiment.remedies import preprocessing_remedy
 from ecgweb.experiment.result import Result
-from ecgweb.web.components.links import Query
-from ecgweb.web.components.mains import mains_in_full
 from ecgweb.web.components.widgets import change_button, help_button
-from ecgweb.web.server.answers import keep_answer_private
+from ecgweb.web.state.links import Query
+from ecgweb.web.state.mains import mains_in_full
 
 # Two pages have these.
 NOTES, REMEDIES, PREPROCESSED, OTHER_READING = MESSAGE_OUTPUTS = tuple(
@@ -62,23 +60,6 @@ def notices() -> list[Component]:
         dcc.Interval("retry", _RETRY_MS, disabled=True),
         dcc.Store("reconnected"),
     ]
-
-
-def explain(error: Exception) -> str:
-    """Return the server's words for a failure. Dash would not show those of a failed request."""
-    response = current_app.make_response(current_app.handle_user_exception(error))
-    keep_answer_private()
-
-    @after_this_request
-    def mark_as_failed(answer: Response) -> Response:
-        answer.headers["Ecgweb-Failed"] = str(response.status_code)
-        return answer
-
-    return str(response.get_json()["message"])
-
-
-def toast_failure(error: Exception) -> None:
-    set_props("toast", {"children": explain(error)})
 
 
 def register(app: Dash) -> None:

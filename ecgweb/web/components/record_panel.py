@@ -8,20 +8,21 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from ecgweb.errors import InputError
-from ecgweb.experiment import readout
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.records import catalogue
 from ecgweb.records.fetch import SUGGESTED
 from ecgweb.records.record import Record
+from ecgweb.reporting import readout
 from ecgweb.web.components.controls import Option
-from ecgweb.web.components.links import Query
-from ecgweb.web.components.live import Shown
 from ecgweb.web.components.widgets import data, fold
 from ecgweb.web.server.config import MB, Config
 from ecgweb.web.server.services import services
-from ecgweb.web.server.uploads.routes import own_uploads, too_large
+from ecgweb.web.server.uploads.arrival import too_large
+from ecgweb.web.server.uploads.ownership import own_uploads
 from ecgweb.web.server.uploads.store import is_upload
+from ecgweb.web.state.links import Query
+from ecgweb.web.state.live import Shown
 
 FACTS, CHANNELS = RECORD_OUTPUTS = (
     Output("record-facts", "children", allow_duplicate=True),

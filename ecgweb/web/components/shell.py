@@ -8,12 +8,12 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html,
 from dash.development.base_component import Component
 
 from ecgweb.filters.export import FORMATS
-from ecgweb.web.components.address import shared_stores
-from ecgweb.web.components.downloads import SIGNAL_FORMATS
-from ecgweb.web.components.links import Query
 from ecgweb.web.components.messages import notices
 from ecgweb.web.components.widgets import action_button, aria, download_button, drawer, fold
+from ecgweb.web.routes.downloads import SIGNAL_FORMATS
 from ecgweb.web.server.config import Config
+from ecgweb.web.state.address import shared_stores
+from ecgweb.web.state.links import Query
 
 NAME = "ECG Filter Lab"
 _PLOTS = {

@@ -11,10 +11,10 @@ from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
 from ecgweb.settings.declaring import Group
 from ecgweb.web.components.controls import control, shortcut_buttons
-from ecgweb.web.components.edits import family_of
-from ecgweb.web.components.links import Query, read_query
 from ecgweb.web.components.record_panel import file_tools, record_options
 from ecgweb.web.components.widgets import aria, data, fold
+from ecgweb.web.state.edits import family_of
+from ecgweb.web.state.links import Query, read_query
 
 
 def sidebar(query: Query) -> Component:

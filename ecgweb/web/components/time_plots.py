@@ -9,14 +9,14 @@ from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Excerpt, Source
 from ecgweb.settings.declaring import Group, declare
 from ecgweb.settings.kinds import Number, Numbers
-from ecgweb.web.components.links import Query
-from ecgweb.web.components.live import Shown
 from ecgweb.web.components.widgets import aria, help_button, panel, tabs
 from ecgweb.web.figures.beat import beat_figure
 from ecgweb.web.figures.overview import overview_image
 from ecgweb.web.figures.traces import overlay_figure, trace_figure
 from ecgweb.web.figures.window import choose_window
 from ecgweb.web.server.services import services
+from ecgweb.web.state.links import Query
+from ecgweb.web.state.live import Shown
 
 TRACE, OVERLAY, OVERLAY_TABS, OVERVIEW, EXCERPT, SPANS = TIME_OUTPUTS = (
     Output("trace", "figure"),

@@ -7,8 +7,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ecgweb.settings.declaring import Values
-from ecgweb.web.components.links import write_changes
 from ecgweb.web.figures import style
+from ecgweb.web.state.links import write_changes
 
 
 def data(**values: object) -> dict[str, Any]:

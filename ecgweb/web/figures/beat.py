@@ -6,8 +6,8 @@ import numpy as np
 
 from ecgweb.analysis.average_beat import AverageBeat
 from ecgweb.arrays import Floats
-from ecgweb.experiment import readout
 from ecgweb.experiment.result import Result
+from ecgweb.reporting import readout
 from ecgweb.web.figures import style
 from ecgweb.web.figures.envelope import evenly_spaced
 from ecgweb.web.figures.style import Figure, axis, dots, line

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ecgweb.experiment.readout import epsilon
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.result import Result
 from ecgweb.filters.linear import Linear
+from ecgweb.formatting import epsilon
 from ecgweb.web.figures import style
 from ecgweb.web.figures.frequency import GAIN_RANGE_DB, Band, mains_band, spectrum_area
 from ecgweb.web.figures.response import gain_points

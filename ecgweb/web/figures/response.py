@@ -10,6 +10,7 @@ from ecgweb.arrays import Floats
 from ecgweb.experiment.result import Result
 from ecgweb.filters import response
 from ecgweb.filters.linear import Linear
+from ecgweb.sampling import alias_hz
 from ecgweb.web.figures import style
 from ecgweb.web.figures.envelope import evenly_spaced
 from ecgweb.web.figures.frequency import (
@@ -82,9 +83,9 @@ def aliasing_figure(design: Linear, result: Result, _pinned: Result | None) -> F
     gain = points(grid_hz, response.gain_db(design, grid_hz), " dB")
     traces = [moving(line("Gain", style.OUTPUT, **gain))]
     if tone_hz:
-        alias_hz = response.alias_hz(tone_hz, fs_hz)
-        met_db = [max(float(response.gain_db(design, np.array([alias_hz]))[0]), GAIN_RANGE_DB[0])]
-        marks = (("Tone,", tone_hz, "diamond"), ("Lands at", alias_hz, "circle-open"))
+        folded_hz = alias_hz(tone_hz, fs_hz)
+        met_db = [max(float(response.gain_db(design, np.array([folded_hz]))[0]), GAIN_RANGE_DB[0])]
+        marks = (("Tone,", tone_hz, "diamond"), ("Lands at", folded_hz, "circle-open"))
         traces += [
             dots(f"{words} {hz:g} Hz", style.INPUT, symbol=symbol, size=12, x=[hz], y=met_db)
             for words, hz, symbol in marks

@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
-from ecgweb.experiment.readout import decibels, epsilon
-from ecgweb.filters.response import DEEPEST_DB
+from ecgweb.formatting import decibels, epsilon
+from ecgweb.levels import DEEPEST_DB
 from ecgweb.studies.goal import Goal
 from ecgweb.studies.sweep import TRACKER, Point
 from ecgweb.web.figures import style

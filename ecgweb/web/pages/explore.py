@@ -6,24 +6,25 @@ from dash import Dash, Output, html
 from dash.development.base_component import Component
 
 from ecgweb.errors import InputError
-from ecgweb.experiment import readout
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Settings
+from ecgweb.formatting import epsilon
+from ecgweb.reporting import readout
 from ecgweb.web.components import lesson_panel, time_plots
-from ecgweb.web.components.address import page_stores
 from ecgweb.web.components.design_panel import DESIGN_OUTPUTS, REPORT, design_cards, design_view
 from ecgweb.web.components.lesson_panel import LESSON_OUTPUTS, lesson_view
-from ecgweb.web.components.links import Query, read_query
-from ecgweb.web.components.live import Shown, live_callback
 from ecgweb.web.components.measures import MEASURES, measure_cards, readings
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
 from ecgweb.web.components.shell import add_page
 from ecgweb.web.components.sidebar import sidebar
-from ecgweb.web.components.slides import filter_in_words, record_in_words, serve_slides
 from ecgweb.web.components.time_plots import TIME_OUTPUTS, TITLES, time_view
 from ecgweb.web.components.widgets import action_button, change_button, help_button
+from ecgweb.web.routes.slides import filter_in_words, record_in_words, serve_slides
 from ecgweb.web.server.services import services
+from ecgweb.web.state.address import page_stores
+from ecgweb.web.state.links import Query, read_query
+from ecgweb.web.state.live import Shown, live_callback
 
 SUMMARY, PIN = Output("summary", "children"), Output("pin", "children")
 _PIN_HELP = "Pin keeps this result as a dotted trace with its score, to compare with the next."
@@ -101,7 +102,7 @@ def _beside(pinned: Result, result: Result) -> list[Component]:
         for each in (pinned.settings, result.settings)
     )
     differing = [f"{name} {value}" for name, value in theirs.items() if ours.get(name) != value]
-    score = f"ε {readout.epsilon(pinned.residual_energy)}"
+    score = f"ε {epsilon(pinned.residual_energy)}"
     words = f"Pinned: {score}, {readout.read_out(pinned)['rejection'][0]}"
     return [
         change_button("Unpin", {"pin": None}),

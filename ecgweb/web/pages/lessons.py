@@ -10,9 +10,9 @@ from werkzeug import Response
 from ecgweb.errors import InputError
 from ecgweb.studies.lessons.model import Lesson
 from ecgweb.studies.lessons.reading import all_lessons
-from ecgweb.web.components.lesson_panel import locate, step_values
-from ecgweb.web.components.links import Query, link
 from ecgweb.web.components.shell import add_page
+from ecgweb.web.state.lesson_step import locate, step_values
+from ecgweb.web.state.links import Query, link
 
 
 def layout(_query: Query) -> Component:

@@ -3,8 +3,8 @@
 from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
-from ecgweb.web.components.links import Query, link
 from ecgweb.web.components.shell import add_page
+from ecgweb.web.state.links import Query, link
 
 
 def layout(_query: Query) -> Component:

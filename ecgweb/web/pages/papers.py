@@ -16,18 +16,18 @@ from ecgweb.studies.papers import PAPERS, notch
 from ecgweb.studies.papers.export import as_csv
 from ecgweb.studies.papers.findings import Claim, Findings, Paper, Plot, Row, Table
 from ecgweb.studies.papers.notch_claims import judge_claims
-from ecgweb.web.components.address import page_stores
 from ecgweb.web.components.controls import control
-from ecgweb.web.components.downloads import text_file
-from ecgweb.web.components.links import Query, link
-from ecgweb.web.components.live import Shown, live_callback
 from ecgweb.web.components.messages import messages, waiting
 from ecgweb.web.components.record_panel import record_options
 from ecgweb.web.components.shell import add_page
 from ecgweb.web.components.widgets import aria, download_button, graph, tabs
 from ecgweb.web.figures import style
 from ecgweb.web.figures.papers import paper_figure
+from ecgweb.web.routes.downloads import text_file
 from ecgweb.web.server.services import services
+from ecgweb.web.state.address import page_stores
+from ecgweb.web.state.links import Query, link
+from ecgweb.web.state.live import Shown, live_callback
 
 TABS, PAPER = Output("paper-tabs", "children"), Output("paper", "children")
 FINDINGS, CLAIMS = Output("findings", "children"), Output("claims", "children")

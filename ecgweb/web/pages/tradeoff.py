@@ -7,30 +7,30 @@ from dash.development.base_component import Component
 from flask import Response, request
 
 from ecgweb.errors import InputError
-from ecgweb.experiment import readout
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.result import Result, run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.fir_notch import FirNotch
+from ecgweb.formatting import epsilon
 from ecgweb.settings.kinds import write
 from ecgweb.studies.advice import Choice, around, opening, recommend
 from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal
 from ecgweb.studies.sweep import TRACKER_NOTE, Basis, Point, as_csv, as_point, sweep, sweep_notes
-from ecgweb.web.components.address import page_stores
 from ecgweb.web.components.controls import control
-from ecgweb.web.components.downloads import text_file
-from ecgweb.web.components.links import Query
-from ecgweb.web.components.live import Shown, live_callback
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages, waiting
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
 from ecgweb.web.components.shell import add_page
 from ecgweb.web.components.sidebar import sidebar
-from ecgweb.web.components.slides import filter_in_words, record_in_words, serve_slides
 from ecgweb.web.components.widgets import aria, change_button, download_button, panel
 from ecgweb.web.figures.comparisons import species_figure, strips_figure
 from ecgweb.web.figures.tradeoff import q_figure, rejection_figure
+from ecgweb.web.routes.downloads import text_file
+from ecgweb.web.routes.slides import filter_in_words, record_in_words, serve_slides
 from ecgweb.web.server.services import services
+from ecgweb.web.state.address import page_stores
+from ecgweb.web.state.links import Query
+from ecgweb.web.state.live import Shown, live_callback
 
 ADVICE = Output("advice", "children")
 BY_Q, BY_REJECTION = Output("q-plot", "figure"), Output("rejection-plot", "figure")
@@ -135,7 +135,7 @@ def comparison_view(query: Query) -> Iterator[Shown]:
     pair = rat_and_human(settings, reference)
     for title, plot, each in zip(SPECIES_TITLES, SPECIES_PLOTS, pair, strict=True):
         result = library.result(each)
-        score = f"ε {readout.epsilon(result.residual_energy)} at {result.reference.fs_hz:g} Hz"
+        score = f"ε {epsilon(result.residual_energy)} at {result.reference.fs_hz:g} Hz"
         yield {title: f"{library.label(each.excerpt.record)}: {score}"}
         yield {plot: species_figure(result)}
 

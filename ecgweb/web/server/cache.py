@@ -24,7 +24,7 @@ from ecgweb.paths import BUNDLED_DATA_DIR, cache_dir
 from ecgweb.web.server.config import MB
 from ecgweb.web.server.folders import private_folder
 from ecgweb.web.server.redis_link import log_failure
-from ecgweb.web.server.turns import stepping_aside
+from ecgweb.web.server.scheduler import stepping_aside
 
 T = TypeVar("T")
 MISSING = object()

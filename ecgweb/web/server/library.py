@@ -14,9 +14,9 @@ from ecgweb.experiment.source import open_source
 from ecgweb.filters.design import Adaptive
 from ecgweb.records import catalogue
 from ecgweb.records.record import Record
-from ecgweb.web.server.answers import keep_answer_private
 from ecgweb.web.server.cache import EXCERPTS, STUDIES, Cache, Shelf
-from ecgweb.web.server.turns import uninterrupted
+from ecgweb.web.server.response_cache import keep_answer_private
+from ecgweb.web.server.scheduler import uninterrupted
 from ecgweb.web.server.uploads.store import Store, is_upload
 
 T = TypeVar("T")

@@ -11,14 +11,14 @@ from flask_limiter.util import get_remote_address
 from redis import Redis
 
 from ecgweb.paths import cache_dir, user_data_dir
-from ecgweb.web.server import answers, browser, redis_link
+from ecgweb.web.server import browser, redis_link, response_cache
 from ecgweb.web.server.cache import Cache
 from ecgweb.web.server.config import MB, Config
 from ecgweb.web.server.library import Library
-from ecgweb.web.server.turns import Turns
+from ecgweb.web.server.scheduler import Turns
 from ecgweb.web.server.uploads.arrival import Arrivals
 from ecgweb.web.server.uploads.disk import DiskStore
-from ecgweb.web.server.uploads.shared import RedisStore
+from ecgweb.web.server.uploads.redis_store import RedisStore
 from ecgweb.web.server.uploads.store import Room, Store
 
 # One address may make as many heavy requests as this many browsers, as a class shares one.
@@ -48,11 +48,13 @@ def install_services(server: Flask, config: Config) -> None:
     library = Library(cache, _store(config, redis), config.max_excerpt_samples)
     server.extensions["ecgweb"] = Services(config, library, Turns(), Arrivals(), count_as_heavy)
     browser.install_cookie(server, config)
-    kept = answers.Answers(Cache(server, redis, memory_bytes=answers.MEMORY_BYTES), config)
+    kept = response_cache.Answers(
+        Cache(server, redis, memory_bytes=response_cache.MEMORY_BYTES), config
+    )
     _install_queue(server, kept)
 
 
-def _install_queue(server: Flask, kept: answers.Answers) -> None:
+def _install_queue(server: Flask, kept: response_cache.Answers) -> None:
     # A kept answer takes Python's lock a dozen times, and would wait 5 ms for it at each.
     sys.setswitchinterval(0.001)
 

@@ -8,7 +8,7 @@ from scipy import signal as dsp
 from ecgweb.filters.export import export
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.linear import Iir
-from ecgweb.filters.words.trial import trial_ecg_mv
+from ecgweb.filters.quantization.trial import trial_ecg_mv
 from tests.pipeline import designed, samples
 
 LINEAR = [name for name in FAMILIES if name != "hum-tracker"]

@@ -12,9 +12,9 @@ import pytest
 from ecgweb.errors import InputError
 from ecgweb.filters.coefficients import Coefficients
 from ecgweb.filters.export import export
-from ecgweb.filters.words.arithmetic import run_in_integers
-from ecgweb.filters.words.stored import Stored
-from ecgweb.filters.words.trial import FULL_SCALE_MV, trial_ecg_mv
+from ecgweb.filters.quantization.arithmetic import run_in_integers
+from ecgweb.filters.quantization.stored import Stored
+from ecgweb.filters.quantization.trial import FULL_SCALE_MV, trial_ecg_mv
 from tests.pipeline import designed, samples
 
 pytestmark = pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")

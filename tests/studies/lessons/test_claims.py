@@ -5,10 +5,10 @@ import pytest
 
 from ecgweb.analysis.beats import windows
 from ecgweb.analysis.standards import IEC_IMPULSE
-from ecgweb.experiment.readout import read_out
 from ecgweb.experiment.result import run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
+from ecgweb.reporting.readout import read_out
 from ecgweb.studies.lessons.judging import judge
 from ecgweb.studies.lessons.reading import all_lessons, find_lesson
 from tests.pipeline import load

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from ecgweb.experiment.figures import figures
-from ecgweb.experiment.readout import read_out
+from ecgweb.reporting.readout import read_out
+from ecgweb.reporting.serialization import figures
 from ecgweb.studies.lessons.judging import CONDITIONS, fill_in, judge
 from ecgweb.studies.lessons.reading import find_lesson
 from tests.pipeline import experiment

@@ -1,0 +1,36 @@
+"""Numbers as text, with the digits and signs that the page and the commands share."""
+
+from ecgweb.levels import DEEPEST_DB
+
+
+def epsilon(value: float) -> str:
+    if value < 1e-12:
+        return "0"
+    if value >= 1e-4:
+        return f"{value:#.3g}".rstrip(".") if value < 999 else f"{value:.0f}"
+    mantissa, exponent = f"{value:.1e}".split("e-")
+    return f"{mantissa}e−{int(exponent)}"
+
+
+def percent(fraction: float) -> str:
+    if fraction < 0.0001:
+        return "under 0.01%"
+    return f"{fraction:.0%}" if fraction >= 0.0995 else f"{100 * fraction:.2g}%"
+
+
+def decibels(value_db: float) -> str:
+    return f"≥ {DEEPEST_DB:g} dB" if value_db >= DEEPEST_DB - 1e-6 else signed(value_db, "dB")
+
+
+def signed(value: float, unit: str, *, plus: bool = False) -> str:
+    """Return a value to about two figures, with a true minus sign and never as −0."""
+    places = 0 if abs(value) >= 9.95 else 1
+    rounded = round(value, places)
+    sign = "−" if rounded < 0 else "+" if plus and rounded > 0 else ""
+    return f"{sign}{abs(rounded):.{places}f} {unit}"
+
+
+def small_amplitude(value: float, units: str | None, *, plus: bool = False) -> str:
+    if units == "mV":
+        return signed(1000 * value, "µV", plus=plus)
+    return f"{float(f'{value:.3g}'):g} units"

@@ -1,0 +1,138 @@
+"""Files to take away: the filtered signal, and the filter's coefficients."""
+
+import re
+import shutil
+import tempfile
+import zipfile
+from pathlib import Path
+
+from flask import Blueprint, Response, abort, request, send_file
+
+from ecgweb.cleaning import defaults
+from ecgweb.cleaning.recording import Job, save_filtered
+from ecgweb.cleaning.selection import Selection
+from ecgweb.errors import InputError
+from ecgweb.experiment.settings import Settings
+from ecgweb.experiment.source import corrections
+from ecgweb.filters.export import FORMATS, export
+from ecgweb.records.writers import safe_stem, write_record
+from ecgweb.reporting.cleaning import methods_sentence, report_in_words
+from ecgweb.scratch import scratch_folder
+from ecgweb.web.server.services import services
+from ecgweb.web.server.uploads.store import is_upload
+
+routes = Blueprint("downloads", __name__)
+
+SIGNAL_FORMATS = {"csv": ("CSV", ".csv"), "wfdb": ("WFDB", ".hea"), "edf": ("EDF", ".edf")}
+_SUFFIXES = {kind: suffix for kind, (_, suffix) in SIGNAL_FORMATS.items()} | {"bdf": ".bdf"}
+_HOSTED_RECORD_SAMPLES = 3_000_000
+
+
+def text_file(text: str, name: str) -> Response:
+    """Return text for the browser to save, under a name of our own making."""
+    kind = "text/csv" if name.endswith(".csv") else "text/plain"
+    headers = {"Content-Disposition": f"attachment; filename={name}"}
+    return Response(text, mimetype=kind, headers=headers)
+
+
+@routes.get("/download/coefficients/<kind>")
+def send_coefficients(kind: str) -> Response:
+    if kind not in FORMATS:
+        abort(404)
+    settings = Settings.read(request.args.to_dict())
+    design = settings.design(services().library.load(settings.excerpt).fs_hz)
+    name = re.sub(r"\W", "_", settings.family.name) + FORMATS[kind].suffix
+    return text_file(export(design, settings.filter_written(), kind), name)
+
+
+@routes.get("/download/<any(excerpt, whole):span>/<kind>")
+def send_signal(span: str, kind: str) -> Response:
+    if kind not in _SUFFIXES:
+        abort(404)
+    services().count_as_heavy()
+    settings = Settings.read(request.args.to_dict())
+    stem = _stem(settings, settings.family.name + "-excerpt" * (span == "excerpt"))
+    save = _save_whole if span == "whole" else _save_excerpt
+    with scratch_folder() as folder:
+        paths = save(settings, folder / (stem + _SUFFIXES[kind]))
+        return _send(paths, stem)
+
+
+@routes.get("/download/clean")
+def send_cleaned() -> Response:
+    """Send every channel with the hum removed, and the report. The page's stages are applied."""
+    services().count_as_heavy()
+    settings, library = Settings.read(request.args.to_dict()), services().library
+    selection = Selection.every_lead(library.open(settings.excerpt))
+    _require_hostable(selection, "clean")
+    values = corrections(settings.excerpt) | {"species": settings.excerpt.species}
+    if settings.stages:
+        values |= settings.stages.in_use() | {"phase": settings.method.phase}
+    job = defaults.cleaning_job(selection, values)
+    suffix = defaults.fitting_suffix(library.path(settings.excerpt.record), selection.channels)
+    stem = _stem(settings, "clean")
+    with scratch_folder() as folder:
+        done = save_filtered(job, folder / (stem + suffix), comment=methods_sentence)
+        report = folder / "report.txt"
+        report.write_text(report_in_words(done) + "\n", encoding="utf-8")
+        return _send([*done.files, report], stem)
+
+
+def _stem(settings: Settings, what: str) -> str:
+    name = settings.excerpt.record
+    source = services().library.open(settings.excerpt).name if is_upload(name) else name
+    return safe_stem(f"{source[:60]}-{what}")
+
+
+def _save_excerpt(settings: Settings, path: Path) -> list[Path]:
+    library = services().library
+    record, reference = library.open(settings.excerpt), library.load(settings.excerpt)
+    written = settings.excerpt.written(defaults=True) | settings.filter_written()
+    if is_upload(written["record"]):
+        # Its id would open the upload to anyone given the file, and its name may be a person's.
+        del written["record"]
+    return write_record(
+        path,
+        [library.result(settings).aligned],
+        fs_hz=reference.fs_hz,
+        n_samples=reference.signal.size,
+        channel=record.channel,
+        units=reference.units,
+        settings=written | settings.interference.written(),
+        start_s=reference.start_s,
+        species=settings.excerpt.species or record.species,
+        simulated=record.simulated,
+    )
+
+
+def _save_whole(settings: Settings, path: Path) -> list[Path]:
+    selection = Selection.alone(services().library.open(settings.excerpt))
+    _require_hostable(selection, "filter")
+    return [*save_filtered(Job(selection=selection, settings=settings), path).files]
+
+
+def _require_hostable(selection: Selection, command: str) -> None:
+    n_samples = sum(channel.n_samples for channel in selection.channels)
+    if services().config.hosted and n_samples > _HOSTED_RECORD_SAMPLES:
+        raise InputError(
+            f"This record has {n_samples:,} samples, and this server filters at most "
+            f"{_HOSTED_RECORD_SAMPLES:,} at once. "
+            f"Download the excerpt, or run `ecgweb {command}` yourself."
+        )
+
+
+def _send(paths: list[Path], stem: str) -> Response:
+    """Send one file, or a zip of several, from a nameless copy that goes when it is closed."""
+    copy = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    if len(paths) == 1:
+        with paths[0].open("rb") as only:
+            shutil.copyfileobj(only, copy)
+    else:
+        with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for path in paths:
+                archive.write(path, path.name)
+    copy.seek(0)
+    name = paths[0].name if len(paths) == 1 else f"{stem}.zip"
+    response = send_file(copy, "application/octet-stream", as_attachment=True, download_name=name)
+    response.headers["Cache-Control"] = "no-store"
+    return response

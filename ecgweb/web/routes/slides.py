@@ -1,0 +1,77 @@
+"""Figures that stand alone. The page fetches one, and Plotly saves it as an image."""
+
+from collections.abc import Callable, Mapping
+
+from dash import Dash, Output
+from flask import Response, abort, request
+from plotly.io.json import to_json_plotly
+
+from ecgweb.experiment.result import Result
+from ecgweb.experiment.settings import Settings
+from ecgweb.formatting import epsilon
+from ecgweb.settings.declaring import Group
+from ecgweb.settings.kinds import Choice, write
+from ecgweb.web.figures.style import slide
+from ecgweb.web.server.services import services
+from ecgweb.web.state.links import Query
+from ecgweb.web.state.live import View
+
+# Given a plot's id and the address, gives its title and the sentences of its caption.
+Captioner = Callable[[str, Query], tuple[str, list[str]]]
+
+
+def serve_slides(app: Dash, views: Mapping[str, View], captioner: Captioner) -> None:
+    """Add /api/figure/ID for each of these plots, from the view that draws it."""
+
+    def send_slide(plot: str) -> Response:
+        query, wanted = request.args.to_dict() | {"enlarge": plot}, Output(plot, "figure")
+        figure = next((part[wanted] for part in views[plot](query) if wanted in part), None)
+        alone = slide(figure or abort(404), *captioner(plot, query))
+        return Response(to_json_plotly(alone), mimetype="application/json")
+
+    route = f"{app.config.url_base_pathname}api/figure/<any({', '.join(map(repr, views))}):plot>"
+    app.server.add_url_rule(route, f"slides of {', '.join(views)}", send_slide)
+
+
+def record_in_words(result: Result) -> str:
+    settings, reference = result.settings, result.reference
+    library = services().library
+    parts = [library.label(settings.excerpt.record)]
+    if len((record := library.open(settings.excerpt)).channels) > 1:
+        parts.append(f"channel {record.channel}")
+    span = f"{round(reference.start_s, 2):g} to {round(reference.end_s, 2):g} s"
+    parts.append(f"{span} at {reference.fs_hz:g} Hz")
+    parts += ["preprocessed as in the paper"] * (settings.excerpt.preprocess == "paper")
+    added = _in_words(settings.interference, settings.interference.written())
+    return f"Record: {', '.join(parts)}." + f" Added: {'; '.join(added)}." * bool(added)
+
+
+def filter_in_words(result: Result) -> str:
+    """Return the filter, every setting that defines it, and its score."""
+    return f"{_filter(result.settings)}. ε = {epsilon(result.residual_energy)}."
+
+
+def _filter(settings: Settings) -> str:
+    family, method = settings.family, settings.method
+    unusual = {name: text for name, text in method.written().items() if name != "filter"}
+    parts = [
+        *_in_words(family, family.written(defaults=True)),
+        *_in_words(settings.stages, settings.stages.in_use()),
+        *_in_words(method, {"phase": method.phase} | unusual),
+    ]
+    return "; ".join([family.label, *parts])
+
+
+def _in_words(group: Group, written: Mapping[str, str]) -> list[str]:
+    words = []
+    for name in written:
+        setting, value = group.declared()[name], getattr(group, name)
+        kind = setting.kind
+        text = kind.labels[value] if isinstance(kind, Choice) else f"{write(value)} {kind.unit}"
+        words.append(f"{_mid_sentence(setting.label)} {_mid_sentence(text.strip())}")
+    return words
+
+
+def _mid_sentence(words: str) -> str:
+    """Drop an opening capital, but not that of Q, QRS or Q15."""
+    return words[0].lower() + words[1:] if words[1:2].islower() else words

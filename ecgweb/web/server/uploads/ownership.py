@@ -1,0 +1,22 @@
+"""Which uploads belong to the browser that sent this request."""
+
+from ecgweb.web.server import browser
+from ecgweb.web.server.response_cache import keep_answer_private
+from ecgweb.web.server.services import services
+from ecgweb.web.server.uploads.store import StoreUnavailableError, Upload
+
+
+def own_uploads() -> list[Upload]:
+    """Return what the browser that sent this request has uploaded."""
+    keep_answer_private()
+    owner = browser.identity()
+    try:
+        return services().library.uploads.owned_by(owner) if owner else []
+    except StoreUnavailableError:
+        return []
+
+
+def is_own(upload_id: str) -> bool:
+    keep_answer_private()
+    upload = services().library.uploads.get(upload_id)
+    return upload.owner == browser.identity()

@@ -1,0 +1,114 @@
+"""What follows from the user's edit or click, as changes to the address. Links are left alone."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+
+from ecgweb.errors import InputError
+from ecgweb.experiment.settings import GROUPS, Excerpt, Method, Settings, Source
+from ecgweb.filters.design import Family
+from ecgweb.filters.families import FAMILIES
+from ecgweb.settings.declaring import RATE, Group, Values
+from ecgweb.settings.kinds import write
+from ecgweb.studies.goal import Goal
+from ecgweb.web.server.services import services
+from ecgweb.web.server.uploads.store import is_upload
+from ecgweb.web.state.lesson_step import locate, step_values
+from ecgweb.web.state.links import Query, write_query
+from ecgweb.web.state.mains import follow_centers, mains_in_full, move_mains
+
+# An edit of one of these goes to `amend` before anything is drawn.
+_OPENING = ("record", "channel", "fs")
+AMENDED = (*_OPENING, "centers", "mains")
+
+
+def resets() -> dict[str, list[str]]:
+    """Return the parameters that an edit of each control clears."""
+    meanings = defaultdict(set)
+    for family in FAMILIES.values():
+        for name, setting in family.declared().items():
+            meanings[name].add(setting.help)
+    return {
+        # What was said of one record would be wrong of the next.
+        "record": [*list(Source.declared())[1:], "species", "start", "zoom"],
+        "channel": ["gap_value"],
+        # Such as taps, which cannot be carried from one family to another.
+        "filter": [name for name, helps in meanings.items() if len(helps) > 1],
+    }
+
+
+def family_of(query: Query) -> type[Family]:
+    return FAMILIES.get(query.get("filter", "").lower(), FAMILIES[Method().filter])
+
+
+def amend(before: Query, after: Query, action: str | None) -> tuple[Values, str]:
+    """Return what is still to change after an edit or an `action_button`, and what to say of it."""
+    if action in ACTIONS:
+        return ACTIONS[action](after), ""
+    changes, note = _shortcut(action, after) if action else _follow(before, after)
+    if "mains" in changes or "centers" in changes or not action:
+        present = {**after, **{name: write(value) for name, value in changes.items()}}
+        missing = {
+            name: text for name, text in mains_in_full(present).items() if not present.get(name)
+        }
+        changes = {**changes, **missing}
+    return changes, note
+
+
+def _follow(before: Query, after: Query) -> tuple[Values, str]:
+    edited = {name for name in AMENDED if before.get(name) != after.get(name)}
+    changes: dict[str, str] = {}
+    if "record" in edited and any(is_upload(each.get("record", "")) for each in (before, after)):
+        # An upload is shown as it will be downloaded.
+        changes["preprocess"] = "none" if is_upload(after.get("record", "")) else ""
+    # Whatever is refused here is explained when the page is drawn.
+    with suppress(InputError):
+        if edited.intersection(_OPENING):
+            hum = services().library.load(Excerpt.read({**after, **changes})).noticeable_hum
+            if hum and (moved := move_mains(after, hum.mains_hz)):
+                note = f"This record has {hum.mains_hz} Hz hum, so the mains was moved there."
+                return changes | moved, note
+        elif "centers" in edited:
+            changes |= follow_centers(after)
+        elif "mains" in edited:
+            changes |= move_mains(before, Method.read(after).mains)
+    return changes, ""
+
+
+def _shortcut(action: str, query: Query) -> tuple[Values, str]:
+    name, _, index = action.partition("/")
+    groups: list[type[Group]] = [group for group in GROUPS if group not in FAMILIES.values()]
+    present: dict[str, object] = dict(query)
+    with suppress(InputError):
+        present[RATE] = services().library.load(Excerpt.read(query)).fs_hz
+    groups += [family_of(query), Goal]
+    for group in groups:
+        if name in group.declared():
+            shortcut = group.declared()[name].shortcuts[int(index)]
+            return shortcut.changes(present), shortcut.note(present)
+    return {}, ""
+
+
+def _pin(query: Query) -> Values:
+    settings = Settings.read(query)
+    return {"pin": write_query({"record": settings.excerpt.record} | settings.written())}
+
+
+def _reset(query: Query) -> Values:
+    """Go back to the record as it opened, or to the start of the lesson's step."""
+    cleared = dict.fromkeys(query)
+    if "lesson" in query:
+        with suppress(InputError):
+            return cleared | step_values(*locate(query))
+    kept = {name: query[name] for name in ("record", "channel", "fs", "unit") if name in query}
+    while kept:
+        try:
+            services().library.open(Source.read(kept))
+            break
+        except InputError as refusal:
+            is_correction = refusal.setting != "record" and refusal.setting in kept
+            kept = {k: text for k, text in kept.items() if is_correction and k != refusal.setting}
+    return {**cleared, **kept, **_follow({}, kept)[0]}
+
+
+ACTIONS: dict[str, Callable[[Query], Values]] = {"pin": _pin, "reset": _reset}

@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+
+from ecgweb.arrays import bridge_gaps
+from ecgweb.filters.chunked import in_pieces
+
+
+def smooth(signal):
+    return np.convolve(np.pad(signal, 10, mode="edge"), np.arange(21.0), "valid")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_pieces_join_into_what_one_pass_gives_whatever_the_gaps(seed):
+    chance = np.random.default_rng(seed)
+    signal = chance.normal(size=chance.integers(1, 400))
+    for start in chance.integers(-50, signal.size, seed % 5):
+        signal[max(start, 0) : max(start + chance.integers(150), 0)] = np.nan
+    chunks = np.split(signal, np.sort(chance.integers(0, signal.size, 6)))
+    joined = np.concatenate(list(in_pieces(chunks, smooth, 10, int(chance.integers(1, 60)))))
+    expected = np.where(np.isnan(signal), np.nan, smooth(bridge_gaps(signal)))
+    np.testing.assert_allclose(joined, expected, atol=1e-10)
