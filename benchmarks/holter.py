@@ -110,13 +110,13 @@ def median_ms(action: Callable[[int], object]) -> float:
 def browse(path: Path, repeat: int, *, fresh: bool) -> None:
     """Open a record and read 30 s of it, as the page does at each move."""
     # Imported late, since a child's peak memory starts from its parent's.
-    from ecgweb.records.readers import open_record
+    from ecgweb.records.readers import open_channel
 
     if fresh:
         os.utime(path, (repeat, repeat))
-    record = open_record(path)
-    start = (record.n_samples - 30 * FS_HZ) * repeat // 40
-    record.read(start, start + 30 * FS_HZ)
+    channel = open_channel(path)
+    start = (channel.n_samples - 30 * FS_HZ) * repeat // 40
+    channel.read(start, start + 30 * FS_HZ)
 
 
 def cleaning(folder: str) -> dict[str, float]:

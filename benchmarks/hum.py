@@ -31,7 +31,7 @@ from ecgweb.hum.limits import MAINS_HZ, highest_trackable_hz
 from ecgweb.hum.meter import measure_lines
 from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.records.catalogue import locate
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from ecgweb.sampling import alias_hz
 
 QS = np.geomspace(1, 100, 41)
@@ -63,7 +63,7 @@ class Trial:
 
 def excerpt(record: str) -> tuple[Floats, float]:
     """Return the start of a record as it was stored, with any hum of its own, and its rate."""
-    opened = open_record(locate(record))
+    opened = open_channel(locate(record))
     assert opened.fs_hz
     return opened.read(0, round(EXCERPT_S * opened.fs_hz)), opened.fs_hz
 
@@ -176,11 +176,11 @@ def public_leads(folder: Path) -> Iterator[tuple[str, list[tuple[Floats, float]]
     for listing in sorted(folder.glob("*files/expected.json")):
         for case in json.loads(listing.read_text(encoding="utf-8")):
             try:
-                record = open_record(listing.parent / case["open"])
+                channel = open_channel(listing.parent / case["open"])
             except InputError as error:
                 print(f"{case['case']} is left out: {error}", file=sys.stderr)
                 continue
-            leads = record.all_channels().leads or (record,)
+            leads = channel.recording().leads or (channel,)
             yield case["case"], [(x.read(0, x.n_samples), x.fs_hz) for x in leads if x.fs_hz]
 
 

@@ -21,16 +21,16 @@ _TURNS = 18
 
 
 def write_repeated(path: Path, name: str, times: int) -> None:
-    record = open_source(Source(record=name))
+    channel = open_source(Source(record=name))
     write_record(
         path,
-        repeat(record.read(0, record.n_samples), times),
-        fs_hz=record.fs_hz or 0,
-        n_samples=times * record.n_samples,
-        channel=record.channel,
-        units=record.units,
+        repeat(channel.read(0, channel.n_samples), times),
+        fs_hz=channel.fs_hz or 0,
+        n_samples=times * channel.n_samples,
+        channel=channel.channel,
+        units=channel.units,
         settings={},
-        species=record.species,
+        species=channel.species,
     )
 
 

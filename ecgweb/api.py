@@ -11,20 +11,20 @@ from numpy.typing import ArrayLike
 
 from ecgweb.arrays import Floats
 from ecgweb.cleaning import defaults
-from ecgweb.cleaning.array_io import Held, held_file, held_values
-from ecgweb.cleaning.recording import WORKERS, Job, filter_leads, in_memory, save_filtered
+from ecgweb.cleaning.array_io import ArrayInput, from_file, from_values
+from ecgweb.cleaning.recording import WORKERS, Job, filter_recording, in_memory, save_filtered
 from ecgweb.cleaning.selection import select
 from ecgweb.errors import FilterWarning, InputError
 from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
-from ecgweb.experiment.mains_detection import whole_mains
+from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.reference import prepare
 from ecgweb.experiment.result import run
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array, open_source
 from ecgweb.filters.export import describe
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.reporting.cleaning import cleaning_to_dict, figure_drawer, methods_sentence
-from ecgweb.reporting.serialization import figures
+from ecgweb.reporting.serialization import result_to_dict
 
 RecordLike = str | os.PathLike[str] | ArrayLike
 
@@ -59,7 +59,7 @@ def score(record: RecordLike = "rat-model", **settings: Any) -> Score:
     reference = prepare(opened, checked.excerpt)
     checked, notes = on_own_mains(checked, settings, lambda: excerpt_mains(reference))
     result = run(checked, reference)
-    found = figures(result)
+    found = result_to_dict(result)
     found["notes"] = (*checked.unused(settings), *notes, *found["notes"])
     return Score(
         **{name: value for name, value in found.items() if name in Score.__annotations__},
@@ -80,9 +80,11 @@ def filter_signal(record: RecordLike, **settings: Any) -> Any:
     """Return a whole record filtered, in the shape given, with the delay removed and gaps kept."""
     held, checked = _hold(record, settings)
     leads = held.selection.leads
-    checked, notes = on_own_mains(checked, settings, lambda: whole_mains(leads, checked.excerpt))
+    checked, notes = on_own_mains(
+        checked, settings, lambda: recording_mains(leads, checked.excerpt)
+    )
     job = Job(selection=held.selection, settings=checked, notes=(*checked.unused(settings), *notes))
-    done = filter_leads(job, in_memory)
+    done = filter_recording(job, in_memory)
     _warn((*done.notes, *held.notes))
     return held.restore(done)
 
@@ -101,14 +103,14 @@ def clean(
     With `out`, write that file and return the report. Without, return the samples in the shape
     given; and with `report`, the samples and the report.
     """
-    held, _ = _hold(record, defaults.with_choices(settings), carry_others=True)
+    held, _ = _hold(record, defaults.with_clean_defaults(settings), carry_others=True)
     job = replace(defaults.cleaning_job(held.selection, settings), workers=WORKERS)
     draw = figure_drawer(Path(figure) if figure else None, force=force)
     if out is not None:
         done = save_filtered(job, Path(out), force=force, comment=methods_sentence, then=draw)
         _warn(done.notes)
         return cleaning_to_dict(done)
-    done = filter_leads(job, in_memory)
+    done = filter_recording(job, in_memory)
     draw(done)
     _warn((*done.notes, *held.notes))
     return (held.restore(done), cleaning_to_dict(done)) if report else held.restore(done)
@@ -116,7 +118,7 @@ def clean(
 
 def _hold(
     record: RecordLike, settings: dict[str, Any], *, carry_others: bool = False
-) -> tuple[Held, Settings]:
+) -> tuple[ArrayInput, Settings]:
     name = os.fspath(record) if isinstance(record, str | os.PathLike) else None
     checked = settings_given(settings if name is None else {"record": name, **settings})
     if extra := checked.beyond_whole_record():
@@ -126,8 +128,8 @@ def _hold(
             setting=extra[0],
         )
     if name is not None:
-        return held_file(select(checked.excerpt, carry_others=carry_others)), checked
-    return held_values(record, checked.excerpt), checked
+        return from_file(select(checked.excerpt, carry_others=carry_others)), checked
+    return from_values(record, checked.excerpt), checked
 
 
 def _warn(notes: Iterable[str]) -> None:
@@ -135,7 +137,7 @@ def _warn(notes: Iterable[str]) -> None:
         warnings.warn(note, FilterWarning, stacklevel=3)
 
 
-def _open(record: RecordLike, settings: dict[str, Any]) -> tuple[Record, Settings]:
+def _open(record: RecordLike, settings: dict[str, Any]) -> tuple[Channel, Settings]:
     if isinstance(record, str | os.PathLike):
         checked = settings_given({"record": os.fspath(record), **settings})
         return open_source(checked.excerpt), checked

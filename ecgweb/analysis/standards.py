@@ -81,7 +81,7 @@ def pulse_aftermath(design: Linear) -> tuple[float, float]:
     # Its height keeps its area at a rate that has no whole number of samples in 100 ms.
     height_mv = PULSE_MV * PULSE_S * fs_hz / width
     pulse = np.repeat([0, height_mv, 0], [quiet, width, quiet + ring_out])
-    output = design.apply_from_rest(pulse)[delay : 2 * quiet + width]
+    output = design.apply_steady_state(pulse)[delay : 2 * quiet + width]
     edge = _edge_samples(design, delay)
     before, after = output[: quiet - edge], output[quiet + width + edge :]
     offset_mv = max(np.abs(before).max(), np.abs(after).max())
@@ -94,7 +94,7 @@ def _edge_samples(design: Linear, delay: int) -> int:
     step = np.repeat([0, PULSE_MV], [longest + 1, 2 * longest + delay + 1])
     for part in design.parts:
         if not part.highpass_hz:
-            step = part.apply_from_rest(step)
+            step = part.apply_steady_state(step)
     slope_mv_s = design.fs_hz * np.abs(np.diff(step[longest + delay :]))
     moving = np.flatnonzero(slope_mv_s > _MOST_SLOPE_MV_S / 10)
     return min(int(moving.max(initial=0)), longest)

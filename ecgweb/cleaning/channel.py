@@ -8,58 +8,58 @@ from functools import partial
 
 from ecgweb.analysis.delay import SINC_REACH, advance
 from ecgweb.arrays import Floats
-from ecgweb.cleaning.hum_report import Outcome, outcome_of
+from ecgweb.cleaning.hum_report import HumReport, hum_report
 from ecgweb.errors import InputError
-from ecgweb.experiment.alignment import apply_fully, linear_part, measure_delay
-from ecgweb.experiment.reference import Reference, telling_stretch
+from ecgweb.experiment.alignment import apply_with_tail, linear_part, measure_delay
+from ecgweb.experiment.reference import Reference, representative_excerpt
 from ecgweb.experiment.result import BADLY_DISTORTED, run
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import CHUNK_SAMPLES, read_chunks, read_samples, require_rate
 from ecgweb.filters.cascade import AdaptiveCascade
-from ecgweb.filters.chunked import in_pieces
+from ecgweb.filters.chunked import filter_in_chunks
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.linear import Linear
 from ecgweb.formatting import epsilon
 from ecgweb.hum.cleaning import clean_lead
 from ecgweb.hum.meter import LineMeter
 from ecgweb.hum.tracker.stream import Reader
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 
 _LONGEST_MEMORY = 4_000_000
 
 
 @dataclass(frozen=True)
-class Filtered:
+class FilteredChunks:
     """A whole lead on its way through a filter. The chunks can be read once."""
 
     chunks: Iterator[Floats]
     delay_ms: float
     notes: tuple[str, ...]
     # To be called after the last chunk.
-    outcome: Callable[[], Outcome]
+    hum: Callable[[], HumReport]
 
 
-def filter_whole(
-    record: Record,
+def filter_channel(
+    channel: Channel,
     settings: Settings,
     chunk: int = CHUNK_SAMPLES,
     *,
     delay_ms: float | None = None,
     thorough: bool = False,
-) -> Filtered:
+) -> FilteredChunks:
     """Return the lead filtered, with its own delay or the given one removed and the gaps kept.
 
     If `thorough`, any line that the tracker leaves is notched.
     """
-    fs_hz, n_samples = require_rate(record), record.n_samples
+    fs_hz, n_samples = require_rate(channel), channel.n_samples
     design = settings.design(fs_hz)
     design.require_length(n_samples)
-    read = partial(read_samples, record, settings.excerpt)
-    stretch = telling_stretch(record, settings.excerpt)
+    read = partial(read_samples, channel, settings.excerpt)
+    stretch = representative_excerpt(channel, settings.excerpt)
     tracker = design.adaptive if isinstance(design, AdaptiveCascade) else design
     cleaning = None
     if not isinstance(tracker, Adaptive):
-        chunks: Iterator[Floats] = read_chunks(record, settings.excerpt, chunk)
+        chunks: Iterator[Floats] = read_chunks(channel, settings.excerpt, chunk)
     elif thorough:
         chunks = cleaning = clean_lead(read, n_samples, fs_hz, settings.method.mains)
     else:
@@ -70,17 +70,17 @@ def filter_whole(
             delay = _delay(settings.method.delay, linear, stretch)
         else:
             delay = round(delay_ms * fs_hz / 1000, 9)
-        chunks = _through_linear(chunks, linear, delay, n_samples, chunk)
+        chunks = _apply_linear(chunks, linear, delay, n_samples, chunk)
     if cleaning and not linear:
         meters = cleaning.meters
     else:
         meters = LineMeter(fs_hz), LineMeter(fs_hz)
         chunks = _metered(chunks, read, *meters)
-    return Filtered(
+    return FilteredChunks(
         chunks=chunks,
         delay_ms=1000 * delay / fs_hz,
         notes=(*design.notes, *_harm_notes(settings, design, stretch)),
-        outcome=lambda: outcome_of(
+        hum=lambda: hum_report(
             *meters,
             settings.method.mains,
             least=stretch.noticeable_amplitude if stretch else 0,
@@ -89,7 +89,7 @@ def filter_whole(
     )
 
 
-def _through_linear(
+def _apply_linear(
     chunks: Iterable[Floats], design: Linear, delay: float, n_samples: int, chunk: int
 ) -> Iterator[Floats]:
     if min(design.memory, n_samples) > _LONGEST_MEMORY:
@@ -102,9 +102,9 @@ def _through_linear(
     margin = design.memory + math.ceil(abs(delay)) + SINC_REACH
 
     def lined_up(piece: Floats) -> Floats:
-        return advance(apply_fully(design, piece, delay), delay)
+        return advance(apply_with_tail(design, piece, delay), delay)
 
-    return in_pieces(chunks, lined_up, margin, chunk)
+    return filter_in_chunks(chunks, lined_up, margin, chunk)
 
 
 def _harm_notes(settings: Settings, design: Design, stretch: Reference | None) -> list[str]:

@@ -9,38 +9,39 @@ from ecgweb.cleaning.recording import Job
 from ecgweb.cleaning.selection import ALL, Selection
 from ecgweb.errors import InputError
 from ecgweb.experiment.mains import is_given, settings_given
-from ecgweb.experiment.mains_detection import whole_mains
+from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import require_rate
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.no_filter import NoFilter
 from ecgweb.hum.limits import require_trackable
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.records.writers import WRITERS
 from ecgweb.records.writers.description import listed
 from ecgweb.settings.declaring import Values
 
 # A whole recording is at hand, so the stages may run both ways and shift nothing.
-CHOICES = {"filter": HumTracker.name, "phase": "zero", "channel": ALL}
+CLEAN_DEFAULTS = {"filter": HumTracker.name, "phase": "zero", "channel": ALL}
 _MOST_CSV_SAMPLES = 5_000_000
 
 
-def with_choices(values: Values) -> dict[str, Any]:
+def with_clean_defaults(values: Values) -> dict[str, Any]:
     return {
         **values,
-        **{name: made for name, made in CHOICES.items() if not is_given(values, name)},
+        **{name: made for name, made in CLEAN_DEFAULTS.items() if not is_given(values, name)},
     }
 
 
 def cleaning_job(selection: Selection, values: Values) -> Job:
     """Return the job for these settings, on the recording's own mains unless one is given."""
-    chosen = with_choices(values)
+    chosen = with_clean_defaults(values)
     settings, notes = settings_given(chosen), []
     require_rate(selection.leads[0])
     if not is_given(values, "mains"):
-        mains = whole_mains(selection.leads, settings.excerpt)
+        mains = recording_mains(selection.leads, settings.excerpt)
         settings = settings_given(chosen | {"mains": mains.hz})
-        notes += [mains.note] * (not mains.is_found)
+        if not mains.is_found:
+            notes.append(mains.note)
     slow = [lead for lead in selection.leads if not _can_track(settings, lead)]
     if slow:
         notes.append(
@@ -55,7 +56,7 @@ def cleaning_job(selection: Selection, values: Values) -> Job:
     return Job(selection=selection, settings=settings, notes=tuple(notes), thorough=True)
 
 
-def fitting_suffix(source: Path, channels: Sequence[Record]) -> str:
+def default_suffix(source: Path, channels: Sequence[Channel]) -> str:
     """Return the input's own format if we write it, else CSV if that suits, else WFDB."""
     suffix = source.suffix.lower().replace(".dat", ".hea")
     small = sum(each.n_samples for each in channels) <= _MOST_CSV_SAMPLES
@@ -63,7 +64,7 @@ def fitting_suffix(source: Path, channels: Sequence[Record]) -> str:
     return suffix if suffix in WRITERS else ".csv" if suits_csv else ".hea"
 
 
-def _can_track(settings: Settings, lead: Record) -> bool:
+def _can_track(settings: Settings, lead: Channel) -> bool:
     try:
         if isinstance(settings.family, HumTracker):
             require_trackable(require_rate(lead), settings.method.mains)

@@ -14,7 +14,7 @@ _MOST_STRETCHES_NAMED = 6
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class HumReport:
     """What became of a lead's hum, which is known once all of it has been filtered."""
 
     lines: tuple[LineChange, ...]
@@ -24,14 +24,14 @@ class Outcome:
     cleaning: CleaningReport | None
 
 
-def outcome_of(
+def hum_report(
     before: LineMeter,
     after: LineMeter,
     mains_hz: int,
     *,
     least: float,
     cleaning: CleaningReport | None,
-) -> Outcome:
+) -> HumReport:
     """Compare the lines of both mains. A plain filter may leave those smaller than `least`."""
     tracked = [line.before.harmonic for line in cleaning.lines] if cleaning else []
     lines = [*compare_lines(before, after, mains_hz, also=tracked)]
@@ -42,7 +42,7 @@ def outcome_of(
     ]
     lines.sort(key=_hz)
     notes = _cleaning_notes(lines, cleaning) if cleaning else _filtering_notes(lines, least)
-    return Outcome(
+    return HumReport(
         lines=tuple(lines), notes=tuple(notes), before=before, after=after, cleaning=cleaning
     )
 
@@ -73,7 +73,7 @@ def _cleaning_notes(lines: Sequence[LineChange], cleaning: CleaningReport) -> It
 def _times(stretches: Sequence[tuple[float, float]]) -> str:
     named = [f"{start:.0f} to {end:.0f} s" for start, end in stretches[:_MOST_STRETCHES_NAMED]]
     others = len(stretches) - len(named)
-    return ", ".join(named) + f" and {others} more stretches" * bool(others)
+    return ", ".join(named) + (f" and {others} more stretches" if others else "")
 
 
 def _hz(line: LineChange) -> float:

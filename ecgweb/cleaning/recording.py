@@ -12,19 +12,19 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ecgweb.arrays import Floats
-from ecgweb.cleaning.channel import Filtered, filter_whole
-from ecgweb.cleaning.hum_report import Outcome
+from ecgweb.cleaning.channel import FilteredChunks, filter_channel
+from ecgweb.cleaning.hum_report import HumReport
 from ecgweb.cleaning.selection import Selection
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import corrections
-from ecgweb.records.record import Record, merged_notes
+from ecgweb.records.channel import Channel, merged_notes
 from ecgweb.records.writers import Description, output_paths, room_beside, spooled, write_channels
 from ecgweb.records.writers.description import name_of
 
 # Each takes memory, and more than a few would only wait for Python's lock.
 WORKERS = min(os.cpu_count() or 1, 3)
 # Makes a lead's filtered chunks readable as a record again.
-Keeper = Callable[[Record, Iterable[Floats]], Record]
+Sink = Callable[[Channel, Iterable[Floats]], Channel]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,12 +41,12 @@ class Job:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Channel:
+class FilteredChannel:
     """A channel before and after. It has an outcome if it was taken for a lead."""
 
-    before: Record
-    after: Record
-    outcome: Outcome | None = None
+    before: Channel
+    after: Channel
+    hum: HumReport | None = None
     notes: tuple[str, ...] = ()
 
     @property
@@ -55,32 +55,32 @@ class Channel:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Done:
+class FilteredRecording:
     job: Job
-    channels: tuple[Channel, ...]
+    channels: tuple[FilteredChannel, ...]
     delay_ms: float
     notes: tuple[str, ...]
     files: tuple[Path, ...] = ()
 
     @property
-    def lead(self) -> Channel:
+    def lead(self) -> FilteredChannel:
         main = self.job.selection.leads[0:1] or self.job.selection.channels
         return next(each for each in self.channels if each.before is main[0])
 
 
-def filter_leads(job: Job, keep: Keeper) -> Done:
+def filter_recording(job: Job, keep: Sink) -> FilteredRecording:
     """Filter each lead, with the first one's delay so that they stay in step."""
-    leads, plans = job.selection.leads, list[Filtered]()
+    leads, plans = job.selection.leads, list[FilteredChunks]()
     for lead in leads:
         delay_ms = plans[0].delay_ms if plans else None
-        plans.append(filter_whole(lead, job.settings, delay_ms=delay_ms, thorough=job.thorough))
-    finished = _finish_all(job, keep, plans)
+        plans.append(filter_channel(lead, job.settings, delay_ms=delay_ms, thorough=job.thorough))
+    finished = _run_leads(job, keep, plans)
     on_leads = merged_notes([(name_of(each.before), each.notes) for each in finished])
     by_lead = {id(each.before): each for each in finished}
-    return Done(
+    return FilteredRecording(
         job=job,
         channels=tuple(
-            by_lead.get(id(each)) or Channel(before=each, after=each)
+            by_lead.get(id(each)) or FilteredChannel(before=each, after=each)
             for each in job.selection.channels
         ),
         delay_ms=plans[0].delay_ms if plans else 0.0,
@@ -88,9 +88,9 @@ def filter_leads(job: Job, keep: Keeper) -> Done:
     )
 
 
-def in_memory(record: Record, chunks: Iterable[Floats]) -> Record:
+def in_memory(channel: Channel, chunks: Iterable[Floats]) -> Channel:
     samples = np.concatenate(list(chunks))
-    return replace(record, read=lambda start, stop: samples[start:stop].copy())
+    return replace(channel, read=lambda start, stop: samples[start:stop].copy())
 
 
 def save_filtered(
@@ -98,14 +98,16 @@ def save_filtered(
     path: Path,
     *,
     force: bool = False,
-    comment: Callable[[Done], str] = lambda done: f"A delay of {done.delay_ms:.6g} ms was removed.",
-    then: Callable[[Done], object] = lambda done: None,
-) -> Done:
+    comment: Callable[[FilteredRecording], str] = lambda done: (
+        f"A delay of {done.delay_ms:.6g} ms was removed."
+    ),
+    then: Callable[[FilteredRecording], object] = lambda done: None,
+) -> FilteredRecording:
     """Filter into a file. `then` is called while the filtered samples can still be read."""
     settings = job.settings
     output_paths(path, force=force, timeline=job.selection.channels[0].timeline)
     with room_beside(path) as scratch:
-        done = filter_leads(job, partial(spooled, folder=scratch))
+        done = filter_recording(job, partial(spooled, folder=scratch))
         lead = done.lead.after
         description = Description(
             channels=tuple(each.after for each in done.channels),
@@ -118,9 +120,9 @@ def save_filtered(
     return replace(done, files=tuple(written.files), notes=(*done.notes, *written.notes))
 
 
-def _finish_all(job: Job, keep: Keeper, plans: Sequence[Filtered]) -> list[Channel]:
+def _run_leads(job: Job, keep: Sink, plans: Sequence[FilteredChunks]) -> list[FilteredChannel]:
     given_up = threading.Event()
-    finish = partial(_finish, job, keep, given_up)
+    finish = partial(_run_lead, job, keep, given_up)
     if job.workers == 1:
         # The server shares out the processor by thread, so its work stays in this one.
         return list(map(finish, job.selection.leads, plans))
@@ -132,9 +134,9 @@ def _finish_all(job: Job, keep: Keeper, plans: Sequence[Filtered]) -> list[Chann
             given_up.set()
 
 
-def _finish(
-    job: Job, keep: Keeper, given_up: threading.Event, lead: Record, plan: Filtered
-) -> Channel:
+def _run_lead(
+    job: Job, keep: Sink, given_up: threading.Event, lead: Channel, plan: FilteredChunks
+) -> FilteredChannel:
     def watched() -> Iterator[Floats]:
         for chunk in plan.chunks:
             if given_up.is_set():
@@ -143,11 +145,13 @@ def _finish(
             job.advance(chunk.size)
 
     after = keep(lead, watched())
-    outcome = plan.outcome()
+    outcome = plan.hum()
     if outcome.cleaning and not (outcome.cleaning.changed or job.settings.stages):
-        return Channel(before=lead, after=lead, outcome=outcome, notes=outcome.notes)
+        return FilteredChannel(before=lead, after=lead, hum=outcome, notes=outcome.notes)
     after = replace(after, prefilter=f"{lead.prefilter} {_prefilter(job.settings)}".strip())
-    return Channel(before=lead, after=after, outcome=outcome, notes=(*outcome.notes, *plan.notes))
+    return FilteredChannel(
+        before=lead, after=after, hum=outcome, notes=(*outcome.notes, *plan.notes)
+    )
 
 
 def _prefilter(settings: Settings) -> str:
@@ -157,4 +161,4 @@ def _prefilter(settings: Settings) -> str:
     parts = [("HP", written.get("highpass")), ("LP", written.get("lowpass"))]
     parts += [("N", hz) for hz in written.get("centers", notched).split(",")]
     words = [f"{kind}:{hz}Hz" for kind, hz in parts if hz]
-    return " ".join(words + [written["filter"]] * (written["filter"] != "none"))
+    return " ".join(words + ([written["filter"]] if written["filter"] != "none" else []))

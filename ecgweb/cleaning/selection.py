@@ -6,7 +6,7 @@ from typing import Self
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Source
 from ecgweb.experiment.source import open_source
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.records.writers.description import listed
 
 ALL = "all"
@@ -14,44 +14,44 @@ ALL = "all"
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
-    channels: tuple[Record, ...]
+    channels: tuple[Channel, ...]
     # Those of them that are filtered, the main one first.
-    leads: tuple[Record, ...]
+    leads: tuple[Channel, ...]
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def alone(cls, record: Record) -> Self:
-        others = [
-            replace(record, channel=each) for each in record.channels if each != record.channel
-        ]
+    def alone(cls, channel: Channel) -> Self:
+        others = [replace(channel, name=each) for each in channel.all_names if each != channel.name]
         note = f"Left out: {listed(others)}. Set channel to all, or use clean, to keep them."
-        return cls(channels=(record,), leads=(record,), notes=record.notes + (note,) * bool(others))
+        return cls(
+            channels=(channel,), leads=(channel,), notes=channel.notes + ((note,) if others else ())
+        )
 
     @classmethod
-    def among_others(cls, record: Record) -> Self:
+    def among_others(cls, channel: Channel) -> Self:
         """Select every channel, to filter only this one."""
-        found = record.all_channels()
-        channels = tuple(record if _same(each, record) else each for each in found.records)
-        return cls(channels=channels, leads=(record,), notes=record.notes)
+        found = channel.recording()
+        channels = tuple(channel if _same(each, channel) else each for each in found.channels)
+        return cls(channels=channels, leads=(channel,), notes=channel.notes)
 
     @classmethod
-    def every_lead(cls, record: Record) -> Self:
-        found = record.all_channels()
-        main = next(each for each in found.records if _same(each, record))
+    def every_lead(cls, channel: Channel) -> Self:
+        found = channel.recording()
+        main = next(each for each in found.channels if _same(each, channel))
         leads = [main, *(each for each in found.leads if each.fs_hz and each is not main)]
-        return cls(channels=found.records, leads=tuple(leads), notes=found.notes)
+        return cls(channels=found.channels, leads=tuple(leads), notes=found.notes)
 
 
 def select(source: Source, *, carry_others: bool = False) -> Selection:
     """Open what the source's `channel` names: a channel, or all of them."""
     try:
-        record = open_source(source)
+        channel = open_source(source)
     except InputError as error:
         if (error.setting, source.channel) != ("channel", ALL):
             raise
         return Selection.every_lead(open_source(replace(source, channel=None)))
-    return Selection.among_others(record) if carry_others else Selection.alone(record)
+    return Selection.among_others(channel) if carry_others else Selection.alone(channel)
 
 
-def _same(one: Record, other: Record) -> bool:
-    return one.channel == other.channel
+def _same(one: Channel, other: Channel) -> bool:
+    return one.name == other.name

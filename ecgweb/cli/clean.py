@@ -45,12 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="draw each lead before and after, as a .png, .svg or .pdf; by default beside OUT",
     )
-    add_whole_file_flags(parser, defaults.CHOICES | {"mains": "the record's own"})
+    add_whole_file_flags(parser, defaults.CLEAN_DEFAULTS | {"mains": "the record's own"})
 
 
 def run(arguments: argparse.Namespace) -> Output:
     # A bad setting is refused once, and not for every file.
-    settings_given(defaults.with_choices(arguments.values))
+    settings_given(defaults.with_clean_defaults(arguments.values))
     names, out = list(_records(arguments.records)), Path(arguments.out)
     is_folder = out.is_dir() or not out.suffix or arguments.out.endswith(("/", "\\"))
     if is_folder and not out.is_file():
@@ -97,7 +97,9 @@ def _clean(
     label: str | None = None,
 ) -> Output:
     values, force = {**arguments.values, "record": name}, arguments.force
-    selection = select(settings_given(defaults.with_choices(values)).excerpt, carry_others=True)
+    selection = select(
+        settings_given(defaults.with_clean_defaults(values)).excerpt, carry_others=True
+    )
     out, figure = place(selection)
     outputs = {path.resolve() for path in output_paths(out, force=True)}
     if outputs & inputs or outputs & _paths_of([str(locate(name))]):
@@ -120,7 +122,7 @@ def _place_in(
     folder: Path, taken: set[str], arguments: argparse.Namespace, name: str, selection: Selection
 ) -> tuple[Path, Path | None]:
     """Return paths that no other input of this run has been given."""
-    fitting = defaults.fitting_suffix(locate(name), selection.channels)
+    fitting = defaults.default_suffix(locate(name), selection.channels)
     suffix, stem = _FORMATS.get(arguments.format, fitting), locate(name).stem
     stem = safe_stem(stem) if suffix == ".hea" else stem
     stems = (stem if number == 1 else f"{stem}-{number}" for number in count(1))

@@ -20,7 +20,7 @@ def run(arguments: argparse.Namespace) -> Output:
         hint = "Run `ecgweb fetch NAME` with one of these, or any PhysioNet database/record."
         return Output({"suggested": SUGGESTED}, paragraphs(table(SUGGESTED.items()), hint))
     header = fetch(arguments.name)
-    notes = [SUGGESTED[RAT]] * (header.stem == RAT)
+    notes = [SUGGESTED[RAT]] if header.stem == RAT else []
     text = f"{header.stem} is in {header.parent}. Try `ecgweb score {header.stem}`."
     return Output(
         {"record": header.stem, "path": str(header), "notes": notes}, paragraphs(text, notes=notes)

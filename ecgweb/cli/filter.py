@@ -11,7 +11,7 @@ from ecgweb.cli.info import EXCERPT_ONLY
 from ecgweb.cli.output import Output, paragraphs
 from ecgweb.cli.progress import watched
 from ecgweb.experiment.mains import on_own_mains, settings_given
-from ecgweb.experiment.mains_detection import whole_mains
+from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> Output:
     output_paths(arguments.out, force=arguments.force)
     selection = select(settings.excerpt)
     settings, notes = on_own_mains(
-        settings, values, lambda: whole_mains(selection.leads, settings.excerpt)
+        settings, values, lambda: recording_mains(selection.leads, settings.excerpt)
     )
     job = Job(selection=selection, settings=settings, notes=(*settings.unused(values), *notes))
     with watched(job) as job:
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> Output:
         "files": [str(path) for path in done.files],
         "fs_hz": lead.fs_hz,
         "n_samples": lead.n_samples,
-        "channel": lead.channel,
+        "channel": lead.name,
         "units": lead.units,
         "delay_ms": done.delay_ms,
         "lines": channel_to_dict(done.lead)["lines"],

@@ -8,10 +8,10 @@ import numpy as np
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, table
 from ecgweb.errors import InputError
-from ecgweb.experiment.reference import telling_stretch
+from ecgweb.experiment.reference import representative_excerpt
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.experiment.source import open_source, read_chunks, read_samples, require_rate
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 
 # A whole record is taken as it is.
 EXCERPT_ONLY = ("record", "start", "duration", "resample", "preprocess")
@@ -24,18 +24,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Output:
     source = Excerpt.read({"record": arguments.record, **arguments.values})
-    record = open_source(source)
-    first = [None if math.isnan(x) else x for x in read_samples(record, source, 0, 3).tolist()]
-    n_gaps, n_missing = _gaps(record, source)
-    notes = list(record.notes)
-    species, species_source = source.species or record.species, "from the file"
+    channel = open_source(source)
+    first = [None if math.isnan(x) else x for x in read_samples(channel, source, 0, 3).tolist()]
+    n_gaps, n_missing = _gaps(channel, source)
+    notes = list(channel.notes)
+    species, species_source = source.species or channel.species, "from the file"
     per_minute = None
     try:
-        require_rate(record)
+        require_rate(channel)
     except InputError as error:
         notes.append(str(error))
     else:
-        stretch = telling_stretch(record, source)
+        stretch = representative_excerpt(channel, source)
         if stretch and stretch.beats:
             per_minute = round(stretch.beats.per_minute(stretch.fs_hz), 1)
             species, species_source = stretch.species.name, stretch.species_source
@@ -43,31 +43,34 @@ def run(arguments: argparse.Namespace) -> Output:
             notes.append("No heartbeat was found. Check the channel and the rate.")
     if source.species:
         species_source = "your setting"
-    duration_s = record.n_samples / record.fs_hz if record.fs_hz else None
+    duration_s = channel.n_samples / channel.fs_hz if channel.fs_hz else None
     data = {
-        "fs_hz": record.fs_hz,
-        "fs_source": record.fs_source,
-        "n_samples": record.n_samples,
+        "fs_hz": channel.fs_hz,
+        "fs_source": channel.fs_source,
+        "n_samples": channel.n_samples,
         "duration_s": duration_s,
-        "channel": record.channel,
-        "channels": list(record.channels),
-        "units": record.units,
+        "channel": channel.name,
+        "channels": list(channel.all_names),
+        "units": channel.units,
         "first": first,
         "species": species,
         "species_source": species and species_source,
-        "simulated": record.simulated,
+        "simulated": channel.simulated,
         "beats_per_min": per_minute,
         "n_gaps": n_gaps,
         "n_missing": n_missing,
         "notes": notes,
     }
-    simulated = ", simulated" * record.simulated
+    simulated = ", simulated" if channel.simulated else ""
     rows = [
-        ("Rate", f"{record.fs_hz:g} Hz, from {record.fs_source}" if record.fs_hz else "unknown"),
-        ("Length", f"{record.n_samples:,} samples" + (f", {duration_s:g} s" if duration_s else "")),
-        ("Channel", str(record.channel)),
-        ("All channels", ", ".join(map(str, record.channels))),
-        ("Unit", record.units or "none: the values are as in the file"),
+        ("Rate", f"{channel.fs_hz:g} Hz, from {channel.fs_source}" if channel.fs_hz else "unknown"),
+        (
+            "Length",
+            f"{channel.n_samples:,} samples" + (f", {duration_s:g} s" if duration_s else ""),
+        ),
+        ("Channel", str(channel.name)),
+        ("All channels", ", ".join(map(str, channel.all_names))),
+        ("Unit", channel.units or "none: the values are as in the file"),
         ("First values", ", ".join("gap" if x is None else f"{x:.6g}" for x in first)),
         ("Species", f"{species}{simulated} ({species_source})" if species else "unknown"),
         ("Heart rate", f"{per_minute:.0f} beats/min" if per_minute else "unknown"),
@@ -76,11 +79,11 @@ def run(arguments: argparse.Namespace) -> Output:
     return Output(data, paragraphs(table(rows), notes=notes))
 
 
-def _gaps(record: Record, source: Excerpt) -> tuple[int, int]:
+def _gaps(channel: Channel, source: Excerpt) -> tuple[int, int]:
     """Return the number of gaps in the whole record, and of the samples in them."""
     n_gaps = n_missing = 0
     in_gap = False
-    for missing in map(np.isnan, read_chunks(record, source)):
+    for missing in map(np.isnan, read_chunks(channel, source)):
         n_gaps += int((missing & np.diff(missing, prepend=in_gap)).sum())
         n_missing += int(missing.sum())
         in_gap = bool(missing[-1])

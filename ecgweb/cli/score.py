@@ -12,7 +12,7 @@ from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
 from ecgweb.reporting import readout
-from ecgweb.reporting.serialization import figures
+from ecgweb.reporting.serialization import result_to_dict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> Output:
     reference = load_reference(settings.excerpt)
     settings, notes = on_own_mains(settings, values, lambda: excerpt_mains(reference))
     result = pipeline.run(settings, reference)
-    data = figures(result)
+    data = result_to_dict(result)
     notes = [*settings.unused(values), *notes, *data["notes"]]
     shown = readout.read_out(result) | readout.read_out_beat(result)
     rows = [

@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> Output:
     advice = table(row for choice in choices for row in _described(choice))
     mismatch = mains_mismatch(basis.iir, reference)
     notes = [
-        *["This record is simulated."] * reference.simulated,
+        *(["This record is simulated."] if reference.simulated else []),
         *mains_notes,
         *(str(remedy) for remedy in (mismatch, preprocessing_remedy(excerpt)) if remedy),
         *sweep_notes(reference),

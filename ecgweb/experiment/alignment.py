@@ -19,7 +19,7 @@ _SLACK_S = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Pass:
+class FilterRun:
     """One signal's way through a filter. All three are as long as the excerpt, and NaN in gaps."""
 
     input: Floats
@@ -33,7 +33,7 @@ class Pass:
         return cls(given, reference.with_gaps(output[: given.size]), reference.with_gaps(aligned))
 
 
-def apply_fully(design: Design, signal: Floats, delay: float) -> Floats:
+def apply_with_tail(design: Design, signal: Floats, delay: float) -> Floats:
     """Filter, running on past the end so that removing this delay loses nothing."""
     check_budget()
     overrun = math.ceil(delay) + SINC_REACH if delay > 0 else 0
@@ -47,11 +47,11 @@ def measure_delay(
     exact = design.exact_delay
     if method == "none" or (method == "auto" and exact is not None):
         delay = 0.0 if method == "none" else exact or 0.0
-        return delay, apply_fully(design, signal, delay)
+        return delay, apply_with_tail(design, signal, delay)
     # An ECG repeats, so a search over lags that cannot occur could settle on the next beat.
     slack = max(3, round(_SLACK_S * reference.fs_hz))
     earliest, latest = (0, _bulk_delay(design)) if exact is None else (int(exact), int(exact))
-    output = apply_fully(design, signal, latest + slack if linear_part(design) else 0)
+    output = apply_with_tail(design, signal, latest + slack if linear_part(design) else 0)
     lag = reference.correlator.lag(output, earliest - slack, latest + slack)
     if method == "peak" and reference.beats:
         reach = reference.beats.reach(reference.fs_hz) + 1

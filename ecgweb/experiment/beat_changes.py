@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from ecgweb.analysis import measures
-from ecgweb.analysis.average_beat import AverageBeat, average_beat, levelled
+from ecgweb.analysis.median_beat import MedianBeat, median_beat, remove_baseline
 from ecgweb.arrays import Floats
 from ecgweb.experiment.reference import Reference
 from ecgweb.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
-class BeatHarm:
+class BeatChanges:
     """Sizes are in the signal's unit. A measure is None where there are no beats to take it on."""
 
     reference: Reference
@@ -36,13 +36,13 @@ class BeatHarm:
         return measures.ringing(after - before, reference.beats, qrs_end)
 
     @cached_property
-    def average(self) -> tuple[AverageBeat, AverageBeat] | None:
+    def average(self) -> tuple[MedianBeat, MedianBeat] | None:
         """The median beat before and after."""
         reference = self.reference
         if not reference.beats:
             return None
         before, after = (
-            average_beat(signal, reference.beats, reference.species, reference.fs_hz)
+            median_beat(signal, reference.beats, reference.species, reference.fs_hz)
             for signal in self._levelled
         )
         return (before, after) if before and after else None
@@ -71,7 +71,7 @@ class BeatHarm:
     def _levelled(self) -> tuple[Floats, Floats]:
         reference = self.reference
         before, after = (
-            levelled(signal, reference.beats, reference.species, reference.fs_hz)
+            remove_baseline(signal, reference.beats, reference.species, reference.fs_hz)
             for signal in (reference.signal, self.harmed)
         )
         return before, after

@@ -12,7 +12,7 @@ from ecgweb.arrays import Floats, Mask, bridge_gaps, runs
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import DEFAULT_DURATION_S, Excerpt
 from ecgweb.experiment.source import read_samples, require_rate
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 
 MIN_SAMPLES = 20
 _SEARCH_SAMPLES = 500_000
@@ -21,7 +21,7 @@ _LEAST_PEAK, _MOST_PEAK = 1e-30, 1e30
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class Segment:
     """An excerpt without its mean, bridged across the samples that are `missing`."""
 
     signal: Floats
@@ -32,59 +32,59 @@ class Stretch:
     notes: tuple[str, ...]
 
 
-def cut(record: Record, excerpt: Excerpt, max_samples: int) -> Stretch:
-    record_fs_hz = require_rate(record)
+def cut(channel: Channel, excerpt: Excerpt, max_samples: int) -> Segment:
+    record_fs_hz = require_rate(channel)
     ratio = preprocessing.resampling_ratio(record_fs_hz, excerpt.resample or record_fs_hz)
     fs_hz = float(Fraction(record_fs_hz) * ratio)
-    start, stop, notes = _bounds(record, excerpt, ratio, max_samples)
-    if start == 0 and (onset := _late_onset(record, excerpt, stop)):
+    start, stop, notes = _bounds(channel, excerpt, ratio, max_samples)
+    if start == 0 and (onset := _signal_onset(channel, excerpt, stop)):
         later = replace(excerpt, start=onset / record_fs_hz)
-        start, stop, notes = _bounds(record, later, ratio, max_samples)
+        start, stop, notes = _bounds(channel, later, ratio, max_samples)
         notes.append(f"There is no signal before {later.start:.6g} s, so the excerpt starts there.")
-    samples = read_samples(record, excerpt, start, stop)
+    samples = read_samples(channel, excerpt, start, stop)
     _require_sane_size(samples)
     signal, missing = _resampled(samples, ratio)
     scored = scored_span(signal.size, fs_hz)
     _require_variation(signal[scored][~missing[scored]], start / record_fs_hz, stop / record_fs_hz)
-    return Stretch(signal, missing, fs_hz, start / record_fs_hz, scored, tuple(notes))
+    return Segment(signal, missing, fs_hz, start / record_fs_hz, scored, tuple(notes))
 
 
-def _late_onset(record: Record, excerpt: Excerpt, stop: int) -> int | None:
+def _signal_onset(channel: Channel, excerpt: Excerpt, stop: int) -> int | None:
     """Return where the signal begins, if a gap or a flat line fills most of the excerpt."""
     start, size = 0, stop
-    while start < record.n_samples:
-        block = read_samples(record, excerpt, start, start + size + 1)
+    while start < channel.n_samples:
+        block = read_samples(channel, excerpt, start, start + size + 1)
         moving = np.flatnonzero(np.abs(np.diff(block)) > 0)
         if moving.size:
             onset = start + int(moving[0])
-            return onset if 0.8 * stop < onset < record.n_samples - stop // 10 else None
+            return onset if 0.8 * stop < onset < channel.n_samples - stop // 10 else None
         start, size = start + size, _SEARCH_SAMPLES
     return None
 
 
 def _bounds(
-    record: Record, excerpt: Excerpt, ratio: Fraction, max_samples: int
+    channel: Channel, excerpt: Excerpt, ratio: Fraction, max_samples: int
 ) -> tuple[int, int, list[str]]:
     """Return the excerpt's first sample, the one after its last, and notes on any cut."""
-    fs_hz = require_rate(record)
-    length_s = record.n_samples / fs_hz
+    fs_hz = require_rate(channel)
+    length_s = channel.n_samples / fs_hz
     start = round(excerpt.start * fs_hz)
     fewest = math.ceil(MIN_SAMPLES / min(float(ratio), 1))
-    if record.n_samples < fewest:
+    if channel.n_samples < fewest:
         raise InputError(
-            f"This record has {record.n_samples} samples, and scoring needs at least {fewest}. "
+            f"This record has {channel.n_samples} samples, and scoring needs at least {fewest}. "
             "Use a longer recording.",
             setting="record",
         )
-    if start > record.n_samples - fewest:
-        latest_s = math.floor(10 * (record.n_samples - fewest) / fs_hz) / 10
+    if start > channel.n_samples - fewest:
+        latest_s = math.floor(10 * (channel.n_samples - fewest) / fs_hz) / 10
         raise InputError(
             f"The excerpt cannot start at {excerpt.start:g} s: the record ends at {length_s:g} s. "
             f"Choose a start below {latest_s:g} s.",
             setting="start",
         )
     wanted = max(fewest, round(excerpt.duration * fs_hz))
-    size = min(wanted, record.n_samples - start)
+    size = min(wanted, channel.n_samples - start)
     growth = max(float(ratio), 1)
     most = math.floor(max_samples / growth)
     if size > most and excerpt.duration > DEFAULT_DURATION_S:
@@ -98,7 +98,7 @@ def _bounds(
         note = f"The excerpt was cut to {most / fs_hz:.3g} s, the most that fits at this rate."
         return start, start + most, [note]
     ended = f"The record ends at {length_s:.6g} s, so the excerpt is {size / fs_hz:.4g} s long."
-    return start, start + size, [ended] * (size < wanted)
+    return start, start + size, [ended] if size < wanted else []
 
 
 def _resampled(samples: Floats, ratio: Fraction) -> tuple[Floats, Mask]:

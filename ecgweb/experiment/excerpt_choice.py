@@ -8,21 +8,21 @@ import numpy as np
 
 from ecgweb.analysis.beats import Beats, find_beats
 from ecgweb.errors import InputError
-from ecgweb.experiment.cutting import Stretch, cut
+from ecgweb.experiment.cutting import Segment, cut
 from ecgweb.experiment.settings import DEFAULT_DURATION_S, Excerpt
 from ecgweb.experiment.source import require_rate
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 
 _MOST_STRETCHES = 24
 
 
-def opening_stretch(record: Record, excerpt: Excerpt, max_samples: int) -> tuple[Stretch, Beats]:
+def choose_segment(channel: Channel, excerpt: Excerpt, max_samples: int) -> tuple[Segment, Beats]:
     """Return the excerpt asked for; from the start, the first one that has a heartbeat."""
     if excerpt.start:
-        stretch = cut(record, excerpt, max_samples)
+        stretch = cut(channel, excerpt, max_samples)
         return stretch, find_beats(stretch.signal, stretch.fs_hz)
     first = None
-    for stretch in stretches_across(record, excerpt, max_samples):
+    for stretch in sample_segments(channel, excerpt, max_samples):
         first = first or stretch
         # A brief excerpt may lie between two beats.
         brief = stretch.signal.size < 3 * stretch.fs_hz
@@ -32,16 +32,16 @@ def opening_stretch(record: Record, excerpt: Excerpt, max_samples: int) -> tuple
     return first, Beats()
 
 
-def stretches_across(record: Record, excerpt: Excerpt, max_samples: int) -> Iterator[Stretch]:
+def sample_segments(channel: Channel, excerpt: Excerpt, max_samples: int) -> Iterator[Segment]:
     """Yield the first excerpt and others from all over the record, but none that is empty."""
     step_s = max(excerpt.duration, DEFAULT_DURATION_S)
-    length_s = record.n_samples / require_rate(record)
+    length_s = channel.n_samples / require_rate(channel)
     starts_s = np.arange(0, max(length_s - excerpt.duration / 3, step_s), step_s)
     refusals = []
     starts_s = starts_s[:: math.ceil(starts_s.size / _MOST_STRETCHES)]
     for start_s in starts_s:
         try:
-            stretch = cut(record, replace(excerpt, start=start_s), max_samples)
+            stretch = cut(channel, replace(excerpt, start=start_s), max_samples)
         except InputError as error:
             if error.setting != "start" and not start_s:
                 raise

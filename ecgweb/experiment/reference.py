@@ -13,12 +13,12 @@ from ecgweb.analysis.measures import energy, power_spectrum
 from ecgweb.analysis.species import SPECIES, Guess, Species, guess_species
 from ecgweb.arrays import Floats, Indices, Mask, bridge_gaps, runs
 from ecgweb.errors import InputError
-from ecgweb.experiment.excerpt_choice import opening_stretch
+from ecgweb.experiment.excerpt_choice import choose_segment
 from ecgweb.experiment.settings import DEFAULT_DURATION_S, Excerpt
 from ecgweb.experiment.source import open_source
 from ecgweb.hum.own_hum import OwnHum, split_off_hum
 from ecgweb.lazy import cached_property
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 
 MAX_SAMPLES = 2_000_000
 # Under this share of the record's energy, its own hum stays in what ε is taken against, so that
@@ -129,15 +129,15 @@ def load_reference(excerpt: Excerpt) -> Reference:
     return prepare(open_source(excerpt), excerpt)
 
 
-def prepare(record: Record, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) -> Reference:
+def prepare(channel: Channel, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) -> Reference:
     """Cut and resample the excerpt, split off its hum, preprocess both, and find the beats."""
-    stretch, beats = opening_stretch(record, excerpt, max_samples)
+    stretch, beats = choose_segment(channel, excerpt, max_samples)
     signal, missing, fs_hz, scored = stretch.signal, stretch.missing, stretch.fs_hz, stretch.scored
     # Split first, where the harmonics are still whole; preprocessing is linear, so the sum holds.
     if hum := split_off_hum(np.where(missing, np.nan, signal), fs_hz):
         signal = bridge_gaps(np.where(missing, np.nan, signal - hum.signal))
         beats = find_beats(signal, fs_hz)
-    guess, species_source = _species(record, excerpt, signal, beats, fs_hz)
+    guess, species_source = _species(channel, excerpt, signal, beats, fs_hz)
     if excerpt.preprocess == "paper":
         signal = _preprocessed(signal, missing, fs_hz, guess.species)
         if hum:
@@ -154,9 +154,9 @@ def prepare(record: Record, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) ->
         gaps=np.flatnonzero(missing),
         fs_hz=fs_hz,
         start_s=stretch.start_s,
-        units=record.units,
-        simulated=record.simulated,
-        stated_mains_hz=record.mains_hz,
+        units=channel.units,
+        simulated=channel.simulated,
+        stated_mains_hz=channel.mains_hz,
         species=guess.species,
         species_source=species_source,
         beats=Beats(kept, beats.polarity),
@@ -165,7 +165,7 @@ def prepare(record: Record, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) ->
         spectrum=power_spectrum(signal, fs_hz),
         correlator=Correlator.for_ecg(signal, heartbeat, scored.start),
         notes=(
-            *record.notes,
+            *channel.notes,
             *stretch.notes,
             *_notes(excerpt, fs_hz, missing, kept.size, guess, species_source),
         ),
@@ -182,12 +182,12 @@ def _share(hum: Floats, ecg: Floats) -> float:
 
 
 def _species(
-    record: Record, excerpt: Excerpt, signal: Floats, beats: Beats, fs_hz: float
+    channel: Channel, excerpt: Excerpt, signal: Floats, beats: Beats, fs_hz: float
 ) -> tuple[Guess, str]:
     if excerpt.species:
         return Guess(SPECIES[excerpt.species]), "your setting"
-    if (record.species or "").casefold() in SPECIES:
-        return Guess(SPECIES[(record.species or "").casefold()]), "from the file"
+    if (channel.species or "").casefold() in SPECIES:
+        return Guess(SPECIES[(channel.species or "").casefold()]), "from the file"
     if not beats:
         return Guess(SPECIES["human"]), "assumed"
     guess = guess_species(beats.per_minute(fs_hz), r_width_s(signal, beats, fs_hz))
@@ -214,13 +214,13 @@ def _notes(
     return notes
 
 
-def telling_stretch(record: Record, excerpt: Excerpt) -> Reference | None:
+def representative_excerpt(channel: Channel, excerpt: Excerpt) -> Reference | None:
     """Return a stretch, as it is, with a heartbeat if one is found and else with any signal."""
     try:
-        return prepare(record, _as_it_is(excerpt))
+        return prepare(channel, _unprocessed(excerpt))
     except InputError:
         return None
 
 
-def _as_it_is(excerpt: Excerpt) -> Excerpt:
+def _unprocessed(excerpt: Excerpt) -> Excerpt:
     return replace(excerpt, start=0, duration=DEFAULT_DURATION_S, resample=None, preprocess="none")

@@ -61,7 +61,7 @@ def preprocessing_remedy(excerpt: Excerpt) -> Remedy | None:
 
 def alias_notes(mains_hz: int, fs_hz: float) -> list[str]:
     folded = f"At this rate {mains_hz} Hz hum aliases to {alias_hz(mains_hz, fs_hz):g} Hz."
-    return [folded] * (mains_hz > fs_hz / 2)
+    return [folded] if mains_hz > fs_hz / 2 else []
 
 
 def _notched_mains_hz(settings: Settings, design: Design | None) -> int | None:

@@ -7,8 +7,8 @@ from ecgweb.analysis import measures
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.experiment.alignment import Pass, apply_fully, linear_part, measure_delay
-from ecgweb.experiment.beat_changes import BeatHarm
+from ecgweb.experiment.alignment import FilterRun, apply_with_tail, linear_part, measure_delay
+from ecgweb.experiment.beat_changes import BeatChanges
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.remedies import Remedy, alias_notes, mains_mismatch
 from ecgweb.experiment.settings import Settings
@@ -44,9 +44,9 @@ class Result:
     # In samples.
     delay: float
     # The passes of x alone, of x with its own hum, and of that with any added interference.
-    alone: Pass
-    recorded: Pass
-    given: Pass
+    alone: FilterRun
+    recorded: FilterRun
+    given: FilterRun
     # What came of a test hum, by its offset. Results that differ only in interference share it.
     _injections: dict[float, Floats] = field(default_factory=dict, repr=False)
 
@@ -137,7 +137,7 @@ class Result:
         return self._left(self.given, self.recorded)
 
     @cached_property
-    def without_hum(self) -> Pass | None:
+    def without_hum(self) -> FilterRun | None:
         """The pass of all of the input but its hum; None if it has no hum that matters."""
         interference, own = self.settings.interference, self.reference.noticeable_hum
         if not (own or interference.hum):
@@ -182,8 +182,8 @@ class Result:
         return decibels_removed(math.sqrt(left / (share(self.test_hum(0)) or math.inf)))
 
     @cached_property
-    def beat(self) -> BeatHarm:
-        return BeatHarm(self.reference, self.harmed, self.design.highpass_hz is not None)
+    def beat(self) -> BeatChanges:
+        return BeatChanges(self.reference, self.harmed, self.design.highpass_hz is not None)
 
     @property
     def r_height_change(self) -> float | None:
@@ -227,16 +227,19 @@ class Result:
         reference, method = self.reference, self.settings.method
         notes = [*self.design.notes, *alias_notes(method.mains, reference.fs_hz)]
         notes += _settling_notes(self.design, reference)
-        notes += [TRACKER_NOTE] * self.judges_itself
+        if self.judges_itself:
+            notes.append(TRACKER_NOTE)
         notes += self.settings.interference.notes(reference.fs_hz, method.mains)
         if method.delay == "peak" and not reference.beats:
             notes.append("Without beats, the delay was found by cross-correlation.")
         return (*notes, *reference.notes)
 
-    def through(self, signal: Floats, delay: float | None = None) -> Pass:
+    def through(self, signal: Floats, delay: float | None = None) -> FilterRun:
         """Pass another signal of the excerpt's length through the same filter."""
         delay = self.delay if delay is None else delay
-        return Pass.of(signal, apply_fully(self.design, signal, delay), delay, self.reference)
+        return FilterRun.of(
+            signal, apply_with_tail(self.design, signal, delay), delay, self.reference
+        )
 
     def generate(self, interference: Interference) -> Floats:
         reference, mains_hz = self.reference, self.settings.method.mains
@@ -254,7 +257,7 @@ class Result:
             self._injections[offset_hz] = self.through(given).aligned
         return self._injections[offset_hz]
 
-    def _left(self, with_it: Pass, without: Pass) -> float:
+    def _left(self, with_it: FilterRun, without: FilterRun) -> float:
         """Return the rms of what two passes differ by at the output, against that at the input."""
         went_in = self.reference.share_of_energy(with_it.input - without.input)
         came_out = self.reference.share_of_energy(with_it.aligned - without.aligned)
@@ -266,7 +269,7 @@ def run(settings: Settings, reference: Reference, design: Design | None = None) 
     design = design or settings.design(reference.fs_hz)
     design.require_length(reference.signal.size)
     delay, output = measure_delay(settings.method.delay, design, reference, reference.signal)
-    alone = Pass.of(reference.signal, output, delay, reference)
+    alone = FilterRun.of(reference.signal, output, delay, reference)
     result = Result(
         settings=settings,
         reference=reference,
@@ -278,10 +281,10 @@ def run(settings: Settings, reference: Reference, design: Design | None = None) 
     )
     if reference.hum:
         result = replace(result, recorded=result.through(reference.recorded))
-    return disturb(result, settings)
+    return add_interference(result, settings)
 
 
-def disturb(result: Result, settings: Settings) -> Result:
+def add_interference(result: Result, settings: Settings) -> Result:
     """Repeat an experiment with these settings' interference added to the record."""
     result = replace(result, settings=settings, given=result.recorded)
     if not settings.interference:
@@ -315,4 +318,4 @@ def _settling_notes(design: Design, reference: Reference) -> list[str]:
         f"about {settling_s:.2g} s and gets {unscored_s:.2g} s. So ε includes its start, which "
         "the measures on the beat hardly feel."
     )
-    return [note] * (settling_s > unscored_s)
+    return [note] if settling_s > unscored_s else []

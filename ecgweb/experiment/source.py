@@ -11,16 +11,16 @@ from ecgweb.budget import check_budget
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Source
 from ecgweb.records.catalogue import locate
-from ecgweb.records.readers import open_record
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
+from ecgweb.records.readers import open_channel
 from ecgweb.records.units import millivolts_in
 
 CHUNK_SAMPLES = 500_000
 
 
-def open_source(source: Source, path: Path | None = None) -> Record:
+def open_source(source: Source, path: Path | None = None) -> Channel:
     """Open the record at `path`, or else by the source's name or path, with its corrections."""
-    return open_record(
+    return open_channel(
         path or locate(source.record), channel=source.channel, fs_hz=source.fs, unit=source.unit
     )
 
@@ -35,48 +35,48 @@ def as_samples(values: ArrayLike) -> Floats:
         raise InputError("A record is a name, a path, or an array of real numbers.") from None
 
 
-def open_array(values: ArrayLike, source: Source) -> Record:
+def open_array(values: ArrayLike, source: Source) -> Channel:
     """Treat one channel of samples in memory as a record."""
     samples = as_samples(values)
     if samples.ndim != 1 or samples.size == 0:
         raise InputError(f"The samples have the shape {samples.shape}. Give one channel, in 1-D.")
     scale = millivolts_in(source.unit) or 1.0
-    return Record(
-        name="array",
+    return Channel(
+        record_name="array",
         digest="",
         fs_hz=source.fs,
         fs_source="your setting",
         n_samples=samples.size,
-        channel=0,
-        channels=(0,),
+        name=0,
+        all_names=(0,),
         units="mV" if source.unit else None,
         read=lambda start, stop: scale * samples[start:stop],
     )
 
 
-def read_samples(record: Record, source: Source, start: int, stop: int) -> Floats:
+def read_samples(channel: Channel, source: Source, start: int, stop: int) -> Floats:
     """Return a stretch of the record, in which every unusable sample is NaN."""
     check_budget()
-    samples = record.read(start, stop)
+    samples = channel.read(start, stop)
     samples[np.isinf(samples)] = np.nan
     if source.gap_value is not None:
         samples[np.isclose(samples, source.gap_value, rtol=1e-6, atol=0)] = np.nan
     return samples
 
 
-def read_chunks(record: Record, source: Source, chunk: int = CHUNK_SAMPLES) -> Iterator[Floats]:
-    for start in range(0, record.n_samples, chunk):
-        yield read_samples(record, source, start, min(start + chunk, record.n_samples))
+def read_chunks(channel: Channel, source: Source, chunk: int = CHUNK_SAMPLES) -> Iterator[Floats]:
+    for start in range(0, channel.n_samples, chunk):
+        yield read_samples(channel, source, start, min(start + chunk, channel.n_samples))
 
 
-def require_rate(record: Record) -> float:
-    if record.fs_hz is None:
+def require_rate(channel: Channel) -> float:
+    if channel.fs_hz is None:
         raise InputError(
             "This record does not say at what rate it was sampled. "
             "Give its sampling rate (fs) in Hz, such as 250 or 1000.",
             setting="fs",
         )
-    return record.fs_hz
+    return channel.fs_hz
 
 
 def corrections(source: Source) -> dict[str, str]:

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from ecgweb.arrays import Complexes, Floats
-from ecgweb.filters.chunked import in_pieces
+from ecgweb.filters.chunked import filter_in_chunks
 from ecgweb.filters.design import Adaptive, Fact, Sketch
 from ecgweb.filters.linear import Fir, Iir, Linear, stability_fact
 
@@ -90,7 +90,7 @@ class AdaptiveCascade(Adaptive):
 
     def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:
         chunks = self.adaptive.stream(read, n_samples)
-        return in_pieces(chunks, self.stages.apply, margin=self.stages.memory)
+        return filter_in_chunks(chunks, self.stages.apply, margin=self.stages.memory)
 
     def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
         return self.adaptive.sketch_on(signal, start_s, unit)

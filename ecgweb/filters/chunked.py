@@ -9,7 +9,7 @@ from ecgweb.arrays import Floats, Mask, bridge_gaps
 PIECE_SAMPLES = 500_000
 
 
-def in_pieces(
+def filter_in_chunks(
     chunks: Iterable[Floats],
     run: Callable[[Floats], Floats],
     margin: int,

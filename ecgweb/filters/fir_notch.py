@@ -8,7 +8,7 @@ from scipy import signal as dsp
 
 from ecgweb.arrays import Floats
 from ecgweb.filters.linear import Fir
-from ecgweb.filters.notch import Notch, band_edges_hz, list_bands
+from ecgweb.filters.notch import Notch, band_edges_hz, bands_in_words
 from ecgweb.settings.declaring import declare
 from ecgweb.settings.kinds import Number
 
@@ -46,7 +46,7 @@ class FirNotch(Notch):
             notes=(*notes, *_boost_notes(taps, self.taps)),
             facts=(
                 ("Type", f"Hamming-window band-stop, {self.taps} taps per notch{cascade}"),
-                ("Edges asked for", list_bands(bands_hz)),
+                ("Edges asked for", bands_in_words(bands_hz)),
                 ("Narrowest deep notch", f"about {narrowest_hz:.3g} Hz wide with these taps"),
             ),
         )

@@ -56,18 +56,20 @@ class Fuzzy(Family):
     )
 
     def design(self, fs_hz: float, mains_hz: float) -> Fir:
+        notes = []
         if self.preset == "none":
             self._require_main_lobe(fs_hz)
-            cutoff, name, notes = self.cutoff / fs_hz, "Fuzzy fit", []
+            cutoff, name = self.cutoff / fs_hz, "Fuzzy fit"
             taps = fit_taps(cutoff, self.taps)
         else:
             published = PUBLISHED[self.preset]
             cutoff, name = published.cutoff_hz / PAPER_FS_HZ, f"Published {self.preset.upper()}"
             taps = unit_gain(np.array(published.taps))
-            notes = [
-                f"The published taps were made for 250 Hz. At {fs_hz:g} Hz they imitate a cutoff "
-                f"of {cutoff * fs_hz:.3g} Hz, not {published.cutoff_hz:g} Hz."
-            ] * (fs_hz != PAPER_FS_HZ)
+            if fs_hz != PAPER_FS_HZ:
+                notes.append(
+                    f"The published taps were made for 250 Hz. At {fs_hz:g} Hz they imitate a "
+                    f"cutoff of {cutoff * fs_hz:.3g} Hz, not {published.cutoff_hz:g} Hz."
+                )
         return Fir(
             fs_hz=fs_hz,
             taps=taps,

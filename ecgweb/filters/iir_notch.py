@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal as dsp
 
 from ecgweb.filters.linear import Iir
-from ecgweb.filters.notch import Notch, band_edges_hz, list_bands
+from ecgweb.filters.notch import Notch, band_edges_hz, bands_in_words
 from ecgweb.settings.declaring import declare
 from ecgweb.settings.kinds import Choice
 
@@ -56,7 +56,7 @@ class IirNotch(Notch):
             notes=notes,
             facts=(
                 ("Type", f"Butterworth band-stop, order {self.order} per notch"),
-                ("−3 dB edges", list_bands(bands_hz)),
+                ("−3 dB edges", bands_in_words(bands_hz)),
                 ("Null", ", ".join(f"{null:.2f}" for null in nulls_hz) + " Hz"),
             ),
         )

@@ -54,9 +54,9 @@ class Linear(Design):
     def zeros_and_poles(self) -> tuple[Complexes, Complexes]: ...
 
     def apply(self, signal: Floats) -> Floats:
-        return self.apply_from_rest(bridge_gaps(signal))
+        return self.apply_steady_state(bridge_gaps(signal))
 
-    def apply_from_rest(self, signal: Floats) -> Floats:
+    def apply_steady_state(self, signal: Floats) -> Floats:
         """Filter as if the first value had always been there, and the last stayed for ever."""
         if not self.zero_phase:
             return self.forward(signal)

@@ -75,5 +75,5 @@ def band_edges_hz(center_hz: float, q: float) -> tuple[float, float]:
     return center_hz * (1 - 0.5 / q), center_hz * (1 + 0.5 / q)
 
 
-def list_bands(bands_hz: list[tuple[float, float]]) -> str:
+def bands_in_words(bands_hz: list[tuple[float, float]]) -> str:
     return ", ".join(f"{low:.4g}–{high:.4g}" for low, high in bands_hz) + " Hz"

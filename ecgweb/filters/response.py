@@ -59,7 +59,7 @@ def impulse_response(design: Linear) -> tuple[int, Floats]:
     impulse = np.zeros(2 * length + 1)
     impulse[length] = 1
     first = -length if design.zero_phase else 0
-    return first, design.apply_from_rest(impulse)[length + first :]
+    return first, design.apply_steady_state(impulse)[length + first :]
 
 
 def step_response(design: Linear) -> tuple[int, Floats]:
@@ -70,7 +70,7 @@ def step_response(design: Linear) -> tuple[int, Floats]:
     # The backward pass starts from the far end, which must therefore have settled.
     after = min(design.memory, 4 * _LONGEST_IMPULSE) if design.zero_phase else 0
     step = np.repeat([0.0, 1.0], [before, length + 1 + after])
-    return -before, design.apply_from_rest(step)[: before + length + 1]
+    return -before, design.apply_steady_state(step)[: before + length + 1]
 
 
 def _visible_samples(parts: Iterable[Linear]) -> int:

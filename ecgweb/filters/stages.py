@@ -116,7 +116,7 @@ class Stages(Group):
             )
         assert isinstance(design, Iir | Fir)
         self._require_overlap(design)
-        return in_series(*before, *[design] * (design.order > 0), *after)
+        return in_series(*before, *([design] if design.order > 0 else []), *after)
 
     def _highpass(self, fs_hz: float, zero_phase: bool) -> list[Iir]:
         if self.highpass is None:

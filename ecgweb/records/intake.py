@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ecgweb.errors import InputError
 from ecgweb.records.limits import MAX_FILE_BYTES, SAMPLE_BYTES, require_room
-from ecgweb.records.readers import open_record, recognition
+from ecgweb.records.readers import open_channel, recognition
 from ecgweb.records.readers.folder import only_recording
 from ecgweb.records.readers.formats import archive, snapshot
-from ecgweb.records.readers.recording import Recording
+from ecgweb.records.readers.parsed import ParsedFile
 from ecgweb.scratch import new_folder, scratch_folder
 
 __all__ = ["MAX_FILE_BYTES", "admit"]
@@ -41,13 +41,13 @@ def admit(folder: Path, *, max_unpacked_bytes: int) -> Path:
             path.unlink()
         elif path.is_dir() and not any(path.iterdir()):
             path.rmdir()
-    record = open_record(main)
-    record.read(0, 1)
-    record.read(record.n_samples - 1, record.n_samples)
+    channel = open_channel(main)
+    channel.read(0, 1)
+    channel.read(channel.n_samples - 1, channel.n_samples)
     return main
 
 
-def _clean(main: Path, recording: Recording, max_bytes: int) -> Collection[Path]:
+def _clean(main: Path, recording: ParsedFile, max_bytes: int) -> Collection[Path]:
     """Remove all that is personal, and return the files that are still needed."""
     if recording.anonymise is None:
         require_room(SAMPLE_BYTES * sum(each.n_samples for each in recording.channels), max_bytes)

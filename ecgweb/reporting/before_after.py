@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ecgweb.cleaning.recording import Channel, Done
+from ecgweb.cleaning.recording import FilteredChannel, FilteredRecording
 from ecgweb.errors import InputError
 from ecgweb.experiment.source import require_rate
 from ecgweb.records.writers import room_beside
@@ -33,8 +33,8 @@ def require_figure_path(path: Path, *, force: bool) -> None:
         raise InputError(f"{path.name} already exists. Choose another name, or add --force.")
 
 
-def save_figure(done: Done, path: Path, caption: str) -> None:
-    leads = [each for each in done.channels if each.outcome] or [done.lead]
+def save_figure(done: FilteredRecording, path: Path, caption: str) -> None:
+    leads = [each for each in done.channels if each.hum] or [done.lead]
     shown = leads[:_MOST_LEADS]
     figure = Figure(figsize=(11, 1.2 + 1.9 * len(shown)), layout="constrained")
     rows = figure.subplots(len(shown), 2, squeeze=False, width_ratios=(3, 2))
@@ -46,15 +46,17 @@ def save_figure(done: Done, path: Path, caption: str) -> None:
     rows[-1, 0].set_xlabel("Time (s)")
     rows[-1, 1].set_xlabel("Frequency (Hz)")
     figure.legend(handles=rows[0, 0].lines, loc="outside lower center", ncols=2, frameon=False)
-    caption += " The record is simulated." * done.lead.before.simulated
-    caption += f" The first {_MOST_LEADS} leads are shown." * (len(leads) > len(shown))
+    if done.lead.before.simulated:
+        caption += " The record is simulated."
+    if len(leads) > len(shown):
+        caption += f" The first {_MOST_LEADS} leads are shown."
     figure.suptitle(_literal(caption), fontsize=9, wrap=True)
     with room_beside(path) as scratch:
         figure.savefig(scratch / path.name, dpi=150)
         (scratch / path.name).replace(path)
 
 
-def _draw_strip(axes: Axes, lead: Channel) -> None:
+def _draw_strip(axes: Axes, lead: FilteredChannel) -> None:
     fs_hz, n_samples = require_rate(lead.before), lead.before.n_samples
     size = min(round(_STRIP_S * fs_hz), n_samples)
 
@@ -70,8 +72,8 @@ def _draw_strip(axes: Axes, lead: Channel) -> None:
     axes.ticklabel_format(axis="x", useOffset=False)
 
 
-def _draw_spectrum(axes: Axes, lead: Channel) -> None:
-    meters = (lead.outcome.before, lead.outcome.after) if lead.outcome else ()
+def _draw_spectrum(axes: Axes, lead: FilteredChannel) -> None:
+    meters = (lead.hum.before, lead.hum.after) if lead.hum else ()
     for meter, style in zip(meters, _STYLES, strict=False):
         if spectrum := meter.spectrum():
             shown = (spectrum.frequency_hz <= _HIGHEST_HZ) & (spectrum.power > 0)

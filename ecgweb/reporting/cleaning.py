@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ecgweb import __version__
-from ecgweb.cleaning.recording import Channel, Done
+from ecgweb.cleaning.recording import FilteredChannel, FilteredRecording
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.no_filter import NoFilter
@@ -14,7 +14,7 @@ from ecgweb.hum.meter import LineChange
 from ecgweb.records.writers.description import name_of
 
 
-def figure_drawer(path: Path | None, *, force: bool) -> Callable[[Done], None]:
+def figure_drawer(path: Path | None, *, force: bool) -> Callable[[FilteredRecording], None]:
     """Check the figure's path before the work starts, and return what draws it afterwards."""
     if path is None:
         return lambda done: None
@@ -25,7 +25,7 @@ def figure_drawer(path: Path | None, *, force: bool) -> Callable[[Done], None]:
     return lambda done: save_figure(done, path, methods_sentence(done))
 
 
-def methods_sentence(done: Done) -> str:
+def methods_sentence(done: FilteredRecording) -> str:
     """Return a sentence for a paper's methods section."""
     settings, tool = done.job.settings, f"ECG Filter Lab {__version__}"
     changed = [each for each in done.channels if each.filtered]
@@ -39,7 +39,7 @@ def methods_sentence(done: Done) -> str:
     return f"In {tool}, {'; '.join(steps) or 'no filter was applied'}."
 
 
-def cleaning_to_dict(done: Done) -> dict[str, Any]:
+def cleaning_to_dict(done: FilteredRecording) -> dict[str, Any]:
     return {
         "files": [str(path) for path in done.files],
         "mains_hz": done.job.settings.method.mains,
@@ -50,34 +50,36 @@ def cleaning_to_dict(done: Done) -> dict[str, Any]:
     }
 
 
-def report_in_words(done: Done) -> str:
+def report_in_words(done: FilteredRecording) -> str:
     blocks = ["\n".join(map(channel_in_words, done.channels)), f"Methods: {methods_sentence(done)}"]
-    return "\n\n".join(blocks + ["\n".join(f"Note: {n}" for n in done.notes)] * bool(done.notes))
+    return "\n\n".join(
+        blocks + (["\n".join(f"Note: {n}" for n in done.notes)] if done.notes else [])
+    )
 
 
-def channel_to_dict(channel: Channel) -> dict[str, Any]:
+def channel_to_dict(channel: FilteredChannel) -> dict[str, Any]:
     """Return what was done to one channel, as `--json` prints it."""
-    cleaning = channel.outcome.cleaning if channel.outcome else None
+    cleaning = channel.hum.cleaning if channel.hum else None
     return {
         "name": name_of(channel.before),
         "filtered": channel.filtered,
         "units": channel.before.units,
-        "lines": lines_to_dicts(channel.outcome.lines if channel.outcome else ()),
+        "lines": lines_to_dicts(channel.hum.lines if channel.hum else ()),
         "notched_s": [list(each) for each in cleaning.notched] if cleaning else [],
         "uncleaned_s": [list(each) for each in cleaning.uncleaned] if cleaning else [],
     }
 
 
-def channel_in_words(channel: Channel) -> str:
+def channel_in_words(channel: FilteredChannel) -> str:
     """Return one line on what was done to a channel."""
     name = name_of(channel.before)
-    if channel.outcome is None:
+    if channel.hum is None:
         return f"{name}: carried over as it is"
-    hum = lines_in_words(channel.outcome.lines, channel.before.units) or "no hum was found"
+    hum = lines_in_words(channel.hum.lines, channel.before.units) or "no hum was found"
     return f"{name}: {hum}" if channel.filtered else f"{name}: {hum}, so it is untouched"
 
 
-def _family(settings: Settings, changed: Sequence[Channel]) -> str:
+def _family(settings: Settings, changed: Sequence[FilteredChannel]) -> str:
     family = settings.family
     if isinstance(family, NoFilter):
         return ""
@@ -85,7 +87,7 @@ def _family(settings: Settings, changed: Sequence[Channel]) -> str:
         details = family.written(defaults=True) | settings.method.written()
         shown = ", ".join(f"{k} {v}" for k, v in details.items() if k not in ("filter", "phase"))
         return f"the {family.label} ({shown}) was run {_direction(settings)} on {_names(changed)}"
-    reports = [(each, each.outcome.cleaning) for each in changed if each.outcome]
+    reports = [(each, each.hum.cleaning) for each in changed if each.hum]
     cleaned = [each for each, cleaning in reports if cleaning and cleaning.changed]
     if not cleaned:
         return "no mains interference was found"
@@ -93,8 +95,10 @@ def _family(settings: Settings, changed: Sequence[Channel]) -> str:
     return (
         f"{settings.method.mains} Hz mains interference and its harmonics were estimated between "
         f"the heartbeats and subtracted from {_names(cleaned)} (hum tracker)"
-    ) + f", and a zero-phase notch removed what was left in {notched_s:.0f} s of signal" * bool(
-        notched_s
+    ) + (
+        f", and a zero-phase notch removed what was left in {notched_s:.0f} s of signal"
+        if notched_s
+        else ""
     )
 
 
@@ -108,14 +112,14 @@ def _stages(settings: Settings) -> str:
         )
         if cutoff_hz
     ]
-    return f"each ECG lead was run {_direction(settings)} through {' and '.join(on)}" * bool(on)
+    return f"each ECG lead was run {_direction(settings)} through {' and '.join(on)}" if on else ""
 
 
 def _direction(settings: Settings) -> str:
     return "forward and backward" if settings.method.phase == "zero" else "forward"
 
 
-def _names(channels: Sequence[Channel]) -> str:
+def _names(channels: Sequence[FilteredChannel]) -> str:
     *first, last = (name_of(each.before) for each in channels)
     return f"{', '.join(first)} and {last}" if first else last
 

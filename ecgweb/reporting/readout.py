@@ -61,7 +61,9 @@ def read_out_beat(result: Result) -> dict[str, tuple[str, str]]:
     if shift is None or widening_s is None:
         return {measure.key: ("n/a", "no beats found") for measure in BEAT_MEASURES}
     species = result.reference.species
-    where = f"{1000 * species.st_s:g} ms after R" + ", on the T wave" * (not species.has_st_segment)
+    where = f"{1000 * species.st_s:g} ms after R" + (
+        ", on the T wave" if not species.has_st_segment else ""
+    )
     return {
         "st_shift": (small_amplitude(shift, result.reference.units, plus=True), where),
         "qrs_width": (signed(1000 * widening_s, "ms", plus=True), "change in width"),
@@ -127,8 +129,10 @@ def _st_warning(result: Result) -> str:
     if result.design.highpass_hz is None or result.reference.units != "mV":
         return ""
     shift = result.beat.st_shift or 0.0
-    return f"; its ST level moves by {signed(1000 * shift, 'µV', plus=True)}" * (
-        abs(shift) >= _VISIBLE_ST_MV
+    return (
+        f"; its ST level moves by {signed(1000 * shift, 'µV', plus=True)}"
+        if abs(shift) >= _VISIBLE_ST_MV
+        else ""
     )
 
 

@@ -6,7 +6,7 @@ from ecgweb.experiment.remedies import preprocessing_remedy
 from ecgweb.experiment.result import Result
 
 
-def figures(result: Result) -> dict[str, Any]:
+def result_to_dict(result: Result) -> dict[str, Any]:
     reference, hum = result.reference, result.reference.hum
     distortion, leftover = result.error_parts or (None, None)
     remedies = (result.mismatch, preprocessing_remedy(result.settings.excerpt))

@@ -151,4 +151,4 @@ def quoted(text: str, longest: int = 40) -> str:
 def quoted_list(names: Sequence[str], most: int = 16) -> str:
     """Return the first names in quotes, and how many more there are."""
     others = len(names) - most
-    return ", ".join(map(quoted, names[:most])) + f" and {others} more" * (others > 0)
+    return ", ".join(map(quoted, names[:most])) + (f" and {others} more" if others > 0 else "")

@@ -47,8 +47,8 @@ class Choice:
         values = family.written(defaults=True)
         size = f"order {values['order']}" if "order" in values else f"{values['taps']} taps"
         words = [f"{family.label} at {values['centers'].replace(',', ', ')} Hz", f"Q {values['q']}"]
-        words += [size, *["centred"] * (values.get("edges") == "centered")]
-        return ", ".join(words + ["zero phase"] * (method.phase == "zero"))
+        words += [size, *(["centred"] if values.get("edges") == "centered" else [])]
+        return ", ".join(words + (["zero phase"] if method.phase == "zero" else []))
 
     @property
     def outcome(self) -> str:
@@ -85,7 +85,9 @@ def opening(basis: Basis, reference: Reference, goal: Goal, whole: Reference | N
         )
         return f"{found}, so no filter is needed. That holds from {span}. To {aim} all the same:"
     lines = ", ".join(f"{hz:g}" for hz in sorted(target.centers_hz(goal.rejection)))
-    return f"The hum has lines at {lines} Hz. " * ("," in lines) + f"To {aim}, from {span}:"
+    return (
+        f"The hum has lines at {lines} Hz. " if "," in lines else ""
+    ) + f"To {aim}, from {span}:"
 
 
 def recommend(

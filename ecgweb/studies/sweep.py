@@ -160,7 +160,7 @@ def sweep_notes(reference: Reference) -> tuple[str, ...]:
         f"This record's own hum, {percent(reference.hum_share)} of its energy, was taken apart "
         "from its ECG, so removing it is no distortion."
     )
-    return (apart,) * bool(reference.noticeable_hum) + reference.notes
+    return ((apart,) if reference.noticeable_hum else ()) + reference.notes
 
 
 def as_csv(points: tuple[Point, ...]) -> str:

@@ -11,7 +11,7 @@ from ecgweb.analysis.delay import advance
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.measures import energy
 from ecgweb.arrays import Floats
-from ecgweb.experiment.alignment import apply_fully
+from ecgweb.experiment.alignment import apply_with_tail
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.linear import Linear
@@ -99,7 +99,7 @@ class Target:
     def removed_db(self, design: Linear) -> float:
         """Return the lesser of all lines together on paper, and a run that includes both ends."""
         delay = design.exact_delay or 0.0
-        output = advance(apply_fully(design, self.signal, delay), delay)[: self.signal.size]
+        output = advance(apply_with_tail(design, self.signal, delay), delay)[: self.signal.size]
         left = energy(output[~np.isnan(self.signal)]) / energy(self.signal)
         on_paper = sum(line.share * 10 ** (-line.rejection_db(design) / 10) for line in self.lines)
         return decibels_removed(math.sqrt(max(left, on_paper)))

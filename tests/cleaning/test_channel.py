@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from ecgweb.cleaning.channel import filter_whole
+from ecgweb.cleaning.channel import filter_channel
 from ecgweb.cleaning.recording import Job, save_filtered
 from ecgweb.cleaning.selection import Selection
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array, open_source
 from ecgweb.filters.families import FAMILIES
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.pipeline import samples, sine
 from tests.records.samples import whole
 
@@ -21,7 +21,7 @@ LINEAR = [name for name in FAMILIES if name != "hum-tracker"]
 
 def filtered(values, chunk=10**6, **given):
     settings = Settings.of(fs=FS_HZ, **given)
-    result = filter_whole(open_array(values, settings.excerpt), settings, chunk)
+    result = filter_channel(open_array(values, settings.excerpt), settings, chunk)
     return np.concatenate(list(result.chunks)), result
 
 
@@ -67,21 +67,21 @@ def test_without_a_heartbeat_it_says_so_and_still_filters(values):
 
 def test_a_long_record_is_never_read_whole():
     settings, sizes = Settings.of(fs=FS_HZ), []
-    record = open_array(np.tile(ECG, 20), settings.excerpt)
+    channel = open_array(np.tile(ECG, 20), settings.excerpt)
     watched = dataclasses.replace(
-        record, read=lambda a, b: sizes.append(b - a) or record.read(a, b)
+        channel, read=lambda a, b: sizes.append(b - a) or channel.read(a, b)
     )
-    assert sum(map(len, filter_whole(watched, settings, 12_000).chunks)) == record.n_samples
+    assert sum(map(len, filter_channel(watched, settings, 12_000).chunks)) == channel.n_samples
     assert max(sizes) < 15_000
 
 
 def test_saving_records_the_settings_but_not_the_source(tmp_path):
     settings = Settings.of(record="rat-model", q=25, channel="ECG")
-    record = open_source(settings.excerpt)
-    job = Job(selection=Selection.alone(record), settings=settings)
+    channel = open_source(settings.excerpt)
+    job = Job(selection=Selection.alone(channel), settings=settings)
     table, sidecar = save_filtered(job, tmp_path / "out.csv").files
-    expected = np.concatenate(list(filter_whole(record, settings).chunks))
-    assert_allclose(whole(open_record(table)), expected, rtol=1e-9)
+    expected = np.concatenate(list(filter_channel(channel, settings).chunks))
+    assert_allclose(whole(open_channel(table)), expected, rtol=1e-9)
     facts = json.loads(sidecar.read_text())
     assert facts["simulated"]
     assert {"q": "25", "filter": "iir-notch", "channel": "ECG"}.items() <= facts["settings"].items()
@@ -98,17 +98,17 @@ def test_a_causal_filters_delay_does_not_erase_the_last_beat():
 
 def test_the_hum_is_measured_before_and_after_and_what_is_left_is_named():
     hum = 0.2 * sine(50, FS_HZ, 40) + 0.1 * sine(150, FS_HZ, 40)
-    outcome = filtered(ECG + hum, centers=50, edges="centered")[1].outcome()
+    outcome = filtered(ECG + hum, centers=50, edges="centered")[1].hum()
     lines = {round(line.before.frequency_hz): line for line in outcome.lines}
     sizes = [(lines[hz].before.amplitude, lines[hz].after.amplitude) for hz in (50, 150)]
     assert np.ravel(sizes) == pytest.approx([0.2, 0, 0.1, 0.1], abs=0.005)
     # The record has a 60 Hz hum of its own.
     assert outcome.notes[0].startswith("Much of the hum is left, at 60, 150 Hz.")
-    assert not filtered(ECG + hum, centers=(50, 60, 150))[1].outcome().notes
+    assert not filtered(ECG + hum, centers=(50, 60, 150))[1].hum().notes
 
 
 def test_a_filter_that_ruins_the_ecg_is_warned_of():
     rat, fs_hz = samples("rat-model", 6)
     settings = Settings.of(fs=fs_hz)
-    assert "badly distorts" in filter_whole(open_array(rat, settings.excerpt), settings).notes[0]
+    assert "badly distorts" in filter_channel(open_array(rat, settings.excerpt), settings).notes[0]
     assert not filtered(ECG)[1].notes

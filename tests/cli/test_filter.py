@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ecgweb.cli import main
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.pipeline import sine
 from tests.records.samples import ecg_mv, table, whole
 
@@ -22,9 +22,9 @@ def test_the_whole_file_comes_out_without_its_hum(run, capsys, tmp_path, name):
     assert run(name, "--fs", "250", "--phase", "zero", "--json") == 0
     printed = capsys.readouterr()
     assert (json.loads(printed.out)["files"][0], printed.err) == (name, "")
-    record = open_record(tmp_path / name)
-    assert (record.fs_hz, record.n_samples) == (250, 1500)
-    assert_allclose(whole(record)[200:-200], ecg_mv()[200:-200], atol=0.03)
+    channel = open_channel(tmp_path / name)
+    assert (channel.fs_hz, channel.n_samples) == (250, 1500)
+    assert_allclose(whole(channel)[200:-200], ecg_mv()[200:-200], atol=0.03)
 
 
 def test_an_existing_file_needs_force(run, capsys, tmp_path):

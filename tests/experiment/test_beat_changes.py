@@ -5,7 +5,7 @@ import pytest
 from scipy import signal as dsp
 
 import ecgweb
-from ecgweb.experiment.beat_changes import BeatHarm
+from ecgweb.experiment.beat_changes import BeatChanges
 from ecgweb.reporting import readout
 from tests.pipeline import experiment, samples, sine
 
@@ -23,7 +23,7 @@ def beats(fs_hz, scale=1.0, r_sd_s=0.010, st_mv=0.0):
 
 def harm(before, after, fs_hz, species="human"):
     reference = experiment(before, fs=fs_hz, species=species, **PLAIN).reference
-    return BeatHarm(reference, after, moves_baseline=True)
+    return BeatChanges(reference, after, moves_baseline=True)
 
 
 @pytest.mark.parametrize("st_mv", [-0.1, 0.0, 0.025])

@@ -11,7 +11,7 @@ from ecgweb.experiment.result import run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.design import Design
 from ecgweb.filters.families import FAMILIES
-from ecgweb.reporting.serialization import figures
+from ecgweb.reporting.serialization import result_to_dict
 from tests.pipeline import experiment, load, samples, sine
 
 rates = st.sampled_from([250, 360, 513.625, 1000, 3000])
@@ -118,7 +118,7 @@ def test_gaps_stay_gaps_and_are_left_out_of_the_score(family):
     assert np.array_equal(np.isnan(holed.aligned), ~np.isfinite(signal))
     assert holed.residual_energy == pytest.approx(whole.residual_energy, rel=0.1)
     assert any(note.startswith("4 gaps") for note in holed.notes)
-    json.dumps(figures(holed), allow_nan=False)
+    json.dumps(result_to_dict(holed), allow_nan=False)
 
 
 def awkward_signals():
@@ -153,7 +153,7 @@ def awkward_signals():
 )
 def test_an_awkward_signal_gives_finite_figures_or_a_message(name, values):
     try:
-        found = figures(experiment(awkward_signals()[name], fs=360, unit="mV", **values))
+        found = result_to_dict(experiment(awkward_signals()[name], fs=360, unit="mV", **values))
     except InputError:
         return
     json.dumps(found, allow_nan=False)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecgweb.arrays import bridge_gaps
-from ecgweb.filters.chunked import in_pieces
+from ecgweb.filters.chunked import filter_in_chunks
 
 
 def smooth(signal):
@@ -16,6 +16,6 @@ def test_pieces_join_into_what_one_pass_gives_whatever_the_gaps(seed):
     for start in chance.integers(-50, signal.size, seed % 5):
         signal[max(start, 0) : max(start + chance.integers(150), 0)] = np.nan
     chunks = np.split(signal, np.sort(chance.integers(0, signal.size, 6)))
-    joined = np.concatenate(list(in_pieces(chunks, smooth, 10, int(chance.integers(1, 60)))))
+    joined = np.concatenate(list(filter_in_chunks(chunks, smooth, 10, int(chance.integers(1, 60)))))
     expected = np.where(np.isnan(signal), np.nan, smooth(bridge_gaps(signal)))
     np.testing.assert_allclose(joined, expected, atol=1e-10)

@@ -51,10 +51,12 @@ def test_an_exact_null_is_reported_as_a_finite_depth():
     assert response.rejection_db(designed(360, edges="centered"), 60) == DEEPEST_DB
 
 
-@pytest.mark.parametrize(("hz", "alias_hz"), [(150, 150), (210, 150), (360, 0), (700, 20)])
-def test_the_response_above_nyquist_is_that_at_the_alias(hz, alias_hz):
-    assert alias_hz(hz, 360) == alias_hz
-    above, below = response.gain_db(designed(360, filter="ellip-lowpass"), np.array([hz, alias_hz]))
+@pytest.mark.parametrize(("hz", "folded_hz"), [(150, 150), (210, 150), (360, 0), (700, 20)])
+def test_the_response_above_nyquist_is_that_at_the_alias(hz, folded_hz):
+    assert alias_hz(hz, 360) == folded_hz
+    above, below = response.gain_db(
+        designed(360, filter="ellip-lowpass"), np.array([hz, folded_hz])
+    )
     assert above == pytest.approx(below)
 
 

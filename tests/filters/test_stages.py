@@ -3,7 +3,7 @@ import pytest
 from scipy import signal as dsp
 
 import ecgweb
-from ecgweb.cleaning.channel import filter_whole
+from ecgweb.cleaning.channel import filter_channel
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array
@@ -68,7 +68,7 @@ def test_a_short_signal_from_r_peak_to_r_peak_comes_out_as_it_does_in_mid_record
     design = designed(fs_hz, filter="none", highpass=cutoff_hz, phase=phase)
     error_mv = np.abs(design.apply(steady[short]) - design.apply(steady)[short]).max()
     assert error_mv < 0.1 * np.ptp(beats)
-    held_mv = np.abs(design.apply_from_rest(steady[short]) - design.apply(steady)[short]).max()
+    held_mv = np.abs(design.apply_steady_state(steady[short]) - design.apply(steady)[short]).max()
     assert held_mv > 5 * error_mv
 
 
@@ -80,7 +80,7 @@ def test_a_whole_record_through_a_slow_stage_has_no_seams(family, phase):
     settings = Settings.of(
         fs=360, filter=family, highpass=0.05, lowpass=40, phase=phase, delay="none"
     )
-    chunks = list(filter_whole(open_array(signal, settings.excerpt), settings, 1000).chunks)
+    chunks = list(filter_channel(open_array(signal, settings.excerpt), settings, 1000).chunks)
     at_once = np.where(np.isnan(signal), np.nan, settings.design(360).apply(signal))
     assert len(chunks) > 3
     np.testing.assert_allclose(np.concatenate(chunks), at_once, atol=1e-7)

@@ -7,7 +7,7 @@ from scipy import signal as dsp
 from ecgweb.hum.detection import find_hum
 from ecgweb.hum.meter import measure_lines
 from ecgweb.hum.tracker.estimate import track_hum
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.hum.signals import cleaned, epsilon, hum_for, recorded, simulated
 
 DURATION_S = 15
@@ -77,9 +77,9 @@ def test_no_folded_line_or_burst_is_found_in_a_clean_animal(animal, fs_hz):
 
 
 def public(outside_data, path, start_s=0, stop_s=60):
-    record = open_record(outside_data / path)
-    fs_hz = record.fs_hz
-    return record.read(round(start_s * fs_hz), round(stop_s * fs_hz)), fs_hz
+    channel = open_channel(outside_data / path)
+    fs_hz = channel.fs_hz
+    return channel.read(round(start_s * fs_hz), round(stop_s * fs_hz)), fs_hz
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import edfio
 import numpy as np
 import wfdb
 
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 
 FS_HZ = 250
 
@@ -36,7 +36,7 @@ def table(*columns, header=(), separator=",", end="\n"):
 
 def open_text(folder, text, encoding="utf-8", name="ecg.csv", **corrections):
     (folder / name).write_bytes(text.encode(encoding))
-    return open_record(folder / name, **corrections)
+    return open_channel(folder / name, **corrections)
 
 
 def save_wfdb(folder, name="rec", fmt="16", comments=(), **signals):

@@ -12,7 +12,7 @@ from ecgweb.paths import user_data_dir
 from ecgweb.records import fetch as fetching
 from ecgweb.records.catalogue import BUNDLED_LABELS, catalogue
 from ecgweb.records.fetch import SUGGESTED, fetch
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.host import Quiet, point_at, serving
 from tests.records.samples import ecg_mv, save_edf, save_wfdb, whole
 
@@ -35,9 +35,9 @@ def database(host, name, *folders):
 
 def test_the_rat_is_listed_with_its_rate_species_and_lack_of_a_licence():
     header = fetch("rat-uaem")
-    record = open_record(catalogue()["rat-uaem"])
-    assert (record.fs_hz, record.species, record.simulated) == (2000, "rat", False)
-    assert_allclose(whole(record), ECG, atol=1e-4)
+    channel = open_channel(catalogue()["rat-uaem"])
+    assert (channel.fs_hz, channel.species, channel.simulated) == (2000, "rat", False)
+    assert_allclose(whole(channel), ECG, atol=1e-4)
     assert "no licence" in header.read_text()
     assert "no licence" in SUGGESTED["rat-uaem"]
 
@@ -60,7 +60,7 @@ def test_records_of_one_name_in_two_databases_stay_apart(host):
     save_wfdb(database(host, "other"), "101", II=-ECG)
     headers = [fetch("mitdb/101"), fetch("other/1.0.0/101")]
     assert catalogue()["mitdb-101"] == headers[0]
-    assert_allclose([whole(open_record(header)) for header in headers], [ECG, -ECG])
+    assert_allclose([whole(open_channel(header)) for header in headers], [ECG, -ECG])
     assert wfdb.rdrecord(str(headers[0].with_suffix(""))).sig_len == ECG.size
 
 
@@ -71,14 +71,14 @@ def test_a_download_is_not_hidden_by_the_bundled_excerpt_of_it(host):
 
 def test_a_physiozoo_record_has_the_species_of_its_folder(host):
     save_wfdb(database(host, "physiozoo", "wfdb_format", "dog", "Dog_01"), "Dog_01")
-    assert open_record(fetch("physiozoo/wfdb_format/dog/Dog_01/Dog_01")).species == "dog"
+    assert open_channel(fetch("physiozoo/wfdb_format/dog/Dog_01/Dog_01")).species == "dog"
 
 
 def test_a_record_comes_with_its_segments_which_are_not_listed(host):
     folder = database(host, "db")
     save_wfdb(folder, "part")
     (folder / "all.hea").write_text("all/3 1 250 3010\npart 1500\n~ 10\npart 1500\n")
-    assert_allclose(whole(open_record(fetch("db/all"))), np.r_[ECG, np.full(10, np.nan), ECG])
+    assert_allclose(whole(open_channel(fetch("db/all"))), np.r_[ECG, np.full(10, np.nan), ECG])
     assert catalogue().keys() - BUNDLED_LABELS.keys() == {"db-all"}
 
 
@@ -119,7 +119,7 @@ def test_an_edf_record_is_downloaded_once_and_then_known_by_name(host, name, fil
     original.unlink()
     assert path == fetch(name) == catalogue()["db-r01"]
     assert list(user_data_dir().iterdir()) == [path]
-    assert_allclose(whole(open_record(path)), ECG, atol=1e-4)
+    assert_allclose(whole(open_channel(path)), ECG, atol=1e-4)
 
 
 def test_the_page_with_a_databases_version_is_asked_for_once(host, monkeypatch):

@@ -15,7 +15,7 @@ from scipy.io import savemat
 
 from ecgweb.errors import InputError
 from ecgweb.records.intake import admit
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.samples import ecg_mv, save_edf, save_wfdb, table, whole
 
 ECG = ecg_mv()
@@ -74,11 +74,16 @@ def personal_xlsx(folder):
 )
 def test_names_and_birth_dates_are_neither_shown_nor_kept(upload, save):
     save(upload)
-    record = open_record(admit(upload, max_unpacked_bytes=LIMIT))
-    assert (record.name, record.fs_hz, record.units, record.species) == ("rec", 250, "mV", "rat")
-    assert_allclose(whole(record), ECG, atol=1e-4)
+    channel = open_channel(admit(upload, max_unpacked_bytes=LIMIT))
+    assert (channel.record_name, channel.fs_hz, channel.units, channel.species) == (
+        "rec",
+        250,
+        "mV",
+        "rat",
+    )
+    assert_allclose(whole(channel), ECG, atol=1e-4)
     assert not any(map(zipfile.is_zipfile, files_in(upload)))
-    kept = repr(record.notes + record.channels).encode() + b"".join(
+    kept = repr(channel.notes + channel.all_names).encode() + b"".join(
         p.read_bytes() for p in files_in(upload)
     )
     assert PERSON.encode() not in kept
@@ -91,7 +96,7 @@ def test_a_zip_may_hold_folders_and_litter_beside_its_record(tmp_path, upload):
     zipped(upload, members | {"__MACOSX/a/b/._rec.hea": b"\0\5", "README.txt": "1\n2\n"})
     main = admit(upload, max_unpacked_bytes=LIMIT)
     assert sorted(files_in(upload)) == [main.with_suffix(".dat"), main]
-    assert_allclose(whole(open_record(main)), ECG)
+    assert_allclose(whole(open_channel(main)), ECG)
 
 
 def test_the_user_must_choose_between_two_recordings(upload):
@@ -169,9 +174,9 @@ def test_an_empty_upload_is_refused(upload):
 @pytest.mark.parametrize("name", ["table/rec.csv", "matlab/rec.mat", "wfdb/rec.hea", "edf/rec.edf"])
 def test_an_upload_that_the_first_release_stored_opens_whole(name):
     """These folders are what that release's `admit` left of four small recordings."""
-    record = open_record(Path(__file__).parent / "stored" / name)
+    channel = open_channel(Path(__file__).parent / "stored" / name)
     expected = ecg_mv(310)
     expected[100:110] = np.nan
-    assert (record.fs_hz, record.units, record.species) == (250, "mV", "rat")
-    assert record.channels == (("Resp", "II (uV)") if "table" in name else ("II",))
-    assert_allclose(whole(record), expected, atol=1e-4)
+    assert (channel.fs_hz, channel.units, channel.species) == (250, "mV", "rat")
+    assert channel.all_names == (("Resp", "II (uV)") if "table" in name else ("II",))
+    assert_allclose(whole(channel), expected, atol=1e-4)

@@ -4,7 +4,7 @@ import pytest
 from ecgweb.analysis.beats import find_beats, windows
 from ecgweb.records.catalogue import label
 from ecgweb.records.simulated import RATS, simulate
-from ecgweb.reporting.serialization import figures
+from ecgweb.reporting.serialization import result_to_dict
 from tests.pipeline import experiment, samples
 
 rats = pytest.mark.parametrize("name", RATS)
@@ -28,7 +28,7 @@ def test_the_bundled_file_is_what_the_generator_gives(name):
 @rats
 def test_a_simulated_rat_is_called_simulated(name):
     assert "simulated" in label(name)
-    assert figures(experiment(name))["simulated"]
+    assert result_to_dict(experiment(name))["simulated"]
 
 
 @pytest.mark.parametrize(

@@ -87,9 +87,9 @@ def test_the_overview_shows_a_loud_stretch_and_leaves_a_gap_blank():
     signal = np.tile([-1.0, 1.0], 1200)
     signal[100:110] *= 10
     signal[200:210] = np.nan
-    record = open_source(Source())
-    record = replace(record, n_samples=signal.size, read=lambda start, stop: signal[start:stop])
-    bars = re.findall(r"M(\d+) (\d+)V(\d+)", overview_image(record, 100))
+    channel = open_source(Source())
+    channel = replace(channel, n_samples=signal.size, read=lambda start, stop: signal[start:stop])
+    bars = re.findall(r"M(\d+) (\d+)V(\d+)", overview_image(channel, 100))
     heights = {int(x): int(foot) - int(top) for x, foot, top in bars}
     assert heights[10] > 2 * heights[9] == 2 * heights[239]
     assert heights.keys() == set(range(240)) - {20}

@@ -81,7 +81,8 @@ _TAPS_STEP = """\
 def c_header(design: Linear, settings: Mapping[str, str]) -> str:
     """Return the header: in exact integers if it can be, else in float if that will do."""
     advice = ["Zero an ecg_filter, then call ecg_filter_step once per sample."]
-    advice += [BOTH_WAYS] * design.zero_phase
+    if design.zero_phase:
+        advice.append(BOTH_WAYS)
     integers = design.integers if isinstance(design, Fir) else None
     if integers and (bits := integers.accumulator_bits()) > 64:
         advice.append(f"The exact integers need a {bits}-bit sum, so these taps are floats.")

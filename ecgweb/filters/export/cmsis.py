@@ -81,14 +81,14 @@ def cmsis_header(design: Linear, settings: Mapping[str, str]) -> str:
         comment=c_comment(
             title(design, settings),
             "Call ecg_filter_init once, and then ecg_filter_run on each run of samples.",
-            *[BOTH_WAYS] * design.zero_phase,
+            *([BOTH_WAYS] if design.zero_phase else []),
             *(f"{what}: {value}." for what, value in design.facts),
             *(f"Note: {note}" for note in design.notes),
         ),
         fs_hz=design.fs_hz,
         sample=sample,
         tables="\n".join(piece.tables for piece in pieces),
-        fields=_lines(fields + [f"{sample} between[ECG_BLOCK];"] * mixed, 4),
+        fields=_lines(fields + ([f"{sample} between[ECG_BLOCK];"] if mixed else []), 4),
         starts=_lines([piece.start for piece in pieces], 4),
         steps=_lines([step for piece in pieces for step in piece.steps], 8),
     )
@@ -102,7 +102,7 @@ def _biquads(stored: Stored, suffix: str, sample: str, target: str) -> _Piece:
     return _Piece(
         tables=(
             f"#define ECG_SECTIONS {len(rows)}\n"
-            + f"#define ECG_POST_SHIFT {stored.post_shift}\n" * bool(stored.bits)
+            + (f"#define ECG_POST_SHIFT {stored.post_shift}\n" if stored.bits else "")
             + f"/* b0, {'0, ' * padded}b1, b2, -a1, -a2 */\n"
             + f"static const {sample} ecg_biquads[{rows.shape[1]} * ECG_SECTIONS] = {{\n"
             + f"{listed}\n}};\n"
@@ -125,7 +125,7 @@ def _fir(stored: Stored, suffix: str, sample: str, source: str) -> _Piece:
     return _Piece(
         tables=(
             f"#define ECG_TAPS {taps.size}\n"
-            + f"#define ECG_TAPS_SHIFT {stored.taps_shift}\n" * shifted
+            + (f"#define ECG_TAPS_SHIFT {stored.taps_shift}\n" if shifted else "")
             + "/* The last tap comes first. Zeros fill the array to a multiple of eight. */\n"
             + f"static const {sample} ecg_taps[ECG_TAPS] = {{\n{_literals(taps, stored)}\n}};\n"
         ),
@@ -139,7 +139,7 @@ def _fir(stored: Stored, suffix: str, sample: str, source: str) -> _Piece:
         ),
         steps=[
             f"arm_fir_{suffix}(&filter->fir, {source}, out, block);",
-            *[f"arm_shift_{suffix}(out, ECG_TAPS_SHIFT, out, block);"] * shifted,
+            *([f"arm_shift_{suffix}(out, ECG_TAPS_SHIFT, out, block);"] if shifted else []),
         ],
     )
 

@@ -55,7 +55,7 @@ def rounded_linear(exact: Linear, word: str) -> Linear:
             ("Rounding changes the gain", f"by {change}" if share else "not at all"),
             *trial.facts(),
         ),
-        notes=(*design.notes, *[note] * (share > _NOTABLE_CHANGE), *trial.notes()),
+        notes=(*design.notes, *([note] if share > _NOTABLE_CHANGE else []), *trial.notes()),
     )
 
 
@@ -103,5 +103,5 @@ def _in_words(stored: Stored) -> str:
         return "Float, with 24 significant bits"
     sections = f"{stored.bits - stored.post_shift} fractional bits (post-shift {stored.post_shift})"
     taps = f"{stored.bits - stored.taps_shift} fractional bits in the taps"
-    kinds = [sections] * bool(stored.biquads.size) + [taps] * bool(stored.taps.size)
+    kinds = ([sections] if stored.biquads.size else []) + ([taps] if stored.taps.size else [])
     return f"{WORDS[stored.word]}, with {' and '.join(kinds)}"

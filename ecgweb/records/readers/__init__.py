@@ -9,16 +9,16 @@ import numpy as np
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records import limits
+from ecgweb.records.channel import Channel, Recording, merged_notes
 from ecgweb.records.readers import choice, memo
-from ecgweb.records.readers.recording import Channel
-from ecgweb.records.record import Channels, Record, merged_notes
+from ecgweb.records.readers.parsed import RawChannel
 from ecgweb.records.units import millivolts_in
 from ecgweb.settings.declaring import quoted
 
 
-def open_record(
+def open_channel(
     path: Path, *, channel: str | None = None, fs_hz: float | None = None, unit: str | None = None
-) -> Record:
+) -> Channel:
     """Open a channel, by default the ECG lead; the options override what the file says.
 
     Opening an unchanged file again costs only a look at its size and date.
@@ -34,7 +34,7 @@ def open_record(
     if fs_hz and chosen.fs_hz:
         timeline = timeline.retimed(fs_hz / chosen.fs_hz)
 
-    def open_channels() -> Channels:
+    def open_recording() -> Recording:
         leads, doubts = opened.leads
         records = {
             each: record_of(each, unit if each is chosen or each in leads else None)
@@ -42,9 +42,9 @@ def open_record(
         }
         own = merged_notes([(str(each.name), each.notes) for each in channels])
         notes = (*opened.recording.notes, *doubts, *own, *overrides)
-        return Channels(tuple(records.values()), tuple(records[each] for each in leads), notes)
+        return Recording(tuple(records.values()), tuple(records[each] for each in leads), notes)
 
-    def record_of(each: Channel, unit: str | None, *notes: str) -> Record:
+    def record_of(each: RawChannel, unit: str | None, *notes: str) -> Channel:
         rate_hz = each.fs_hz
         if fs_hz and each.fs_hz == chosen.fs_hz:
             rate_hz = fs_hz
@@ -54,14 +54,14 @@ def open_record(
         scale = millivolts_in(unit or each.unit)
         subject = opened.recording.subject
         identity = repr((opened.digest, each.name, rate_hz, scale))
-        return Record(
-            name=path.stem,
+        return Channel(
+            record_name=path.stem,
             digest=hashlib.sha256(identity.encode()).hexdigest(),
             fs_hz=rate_hz,
             fs_source=("your setting" if fs_hz else each.fs_source) if rate_hz else None,
             n_samples=each.n_samples,
-            channel=each.name,
-            channels=tuple(other.name for other in channels),
+            name=each.name,
+            all_names=tuple(other.name for other in channels),
             units="mV" if scale else None,
             read=partial(_samples, each, scale or 1),
             species=subject.species,
@@ -73,13 +73,13 @@ def open_record(
             prefilter=each.prefilter,
             transducer=each.transducer,
             timeline=timeline,
-            open_channels=open_channels,
+            open_recording=open_recording,
         )
 
     return record_of(chosen, unit, *opened.recording.notes, *why, *chosen.notes, *overrides)
 
 
-def _samples(channel: Channel, scale: float, start: int, stop: int) -> Floats:
+def _samples(channel: RawChannel, scale: float, start: int, stop: int) -> Floats:
     start, stop = max(start, 0), min(stop, channel.n_samples)
     if stop <= start:
         return np.empty(0)
@@ -99,7 +99,7 @@ def _require_usable(fs_hz: float | None) -> None:
         )
 
 
-def _overrides(channel: Channel, fs_hz: float | None, unit: str | None) -> list[str]:
+def _overrides(channel: RawChannel, fs_hz: float | None, unit: str | None) -> list[str]:
     notes = []
     if fs_hz and channel.fs_hz and abs(fs_hz / channel.fs_hz - 1) > 0.01:
         notes.append(

@@ -8,7 +8,7 @@ import numpy as np
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.limits import is_usable_rate
-from ecgweb.records.readers.recording import Channel
+from ecgweb.records.readers.parsed import RawChannel
 from ecgweb.records.units import millivolts_in
 from ecgweb.settings.declaring import quoted, quoted_list
 
@@ -29,7 +29,7 @@ _LEAST_KURTOSIS = 4.5
 _FEWEST_LEVELS = 8
 
 
-def find(channels: Sequence[Channel], wanted: str) -> Channel:
+def find(channels: Sequence[RawChannel], wanted: str) -> RawChannel:
     """Return the channel of this name, or else at this position."""
     for spelling in (str, _loosely, _lead_alone):
         for channel in channels:
@@ -45,7 +45,7 @@ def find(channels: Sequence[Channel], wanted: str) -> Channel:
     )
 
 
-def choose(channels: Sequence[Channel]) -> tuple[Channel, tuple[str, ...]]:
+def choose(channels: Sequence[RawChannel]) -> tuple[RawChannel, tuple[str, ...]]:
     """Return the first ECG lead, and a note if that took a guess."""
     usable = [each for each in channels if is_usable_rate(each.fs_hz or 100)] or channels
     if len(usable) == 1:
@@ -55,7 +55,7 @@ def choose(channels: Sequence[Channel]) -> tuple[Channel, tuple[str, ...]]:
         alive = (lead for lead in leads if len(leads) == 1 or not _is_dead(lead))
         lead = next(alive, leads[0])
         skipped = f"{quoted(str(leads[0].name))} looks flat, so {quoted(str(lead.name))} was taken."
-        return lead, (skipped,) * (lead is not leads[0])
+        return lead, (skipped,) if lead is not leads[0] else ()
     likely = [each for each in usable if not names_other(_label(each))]
     candidates = sorted(likely or usable, key=lambda each: not millivolts_in(each.unit))
     spiky = next((each for each in candidates if _spikiness(each) >= _LEAST_KURTOSIS), None)
@@ -68,8 +68,8 @@ def choose(channels: Sequence[Channel]) -> tuple[Channel, tuple[str, ...]]:
 
 
 def all_leads(
-    channels: Sequence[Channel], first: Channel
-) -> tuple[tuple[Channel, ...], tuple[str, ...]]:
+    channels: Sequence[RawChannel], first: RawChannel
+) -> tuple[tuple[RawChannel, ...], tuple[str, ...]]:
     """Return the chosen lead with all the others, and notes on those that no name settled."""
     usable = [each for each in channels if is_usable_rate(each.fs_hz or 100)]
     named = [each for each in usable if names_ecg(_label(each))]
@@ -87,15 +87,15 @@ def all_leads(
     )
 
 
-def listed(channels: Sequence[Channel]) -> str:
+def listed(channels: Sequence[RawChannel]) -> str:
     return quoted_list([str(channel.name) for channel in channels])
 
 
-def _label(channel: Channel) -> str:
+def _label(channel: RawChannel) -> str:
     return str(channel.sensor or channel.name)
 
 
-def _may_be_lead(channel: Channel) -> bool:
+def _may_be_lead(channel: RawChannel) -> bool:
     in_volts_or_counts = millivolts_in(channel.unit) or _COUNTS.fullmatch(channel.unit or "")
     return bool(in_volts_or_counts) and not names_other(_label(channel))
 
@@ -125,11 +125,11 @@ def _lead_alone(name: str) -> str:
     return re.sub(r"^(mdc ecg )?lead (\w+)( \(.*\))?$", r"\2", _words(name))
 
 
-def _likely_rate_hz(channel: Channel) -> float:
+def _likely_rate_hz(channel: RawChannel) -> float:
     return channel.fs_hz if channel.fs_hz and is_usable_rate(channel.fs_hz) else 360
 
 
-def _probes(channel: Channel) -> Iterator[Floats]:
+def _probes(channel: RawChannel) -> Iterator[Floats]:
     """Yield a few short stretches without their gaps, from across the channel."""
     size = min(round(_PROBE_S * _likely_rate_hz(channel)), _LONGEST_PROBE, channel.n_samples)
     for start in sorted({(channel.n_samples - size) * part // 4 for part in range(5)}):
@@ -137,11 +137,11 @@ def _probes(channel: Channel) -> Iterator[Floats]:
         yield probe[np.abs(probe) < 1e30]
 
 
-def _is_dead(channel: Channel) -> bool:
+def _is_dead(channel: RawChannel) -> bool:
     return not any(probe.size and probe.min() < probe.max() for probe in _probes(channel))
 
 
-def _spikiness(channel: Channel) -> float:
+def _spikiness(channel: RawChannel) -> float:
     """Return the kurtosis of the slope in a typical stretch, so that one artefact cannot win."""
     # A difference over one mains period cancels most hum, and a shorter suits a rodent.
     lags = {max(1, round(_likely_rate_hz(channel) / hz)) for hz in (50, 60, 150)}

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ecgweb.records.readers import lost_rows, timing
 from ecgweb.records.readers.choice import names_ecg
+from ecgweb.records.readers.parsed import RawChannel
 from ecgweb.records.readers.placing import Places, placed
-from ecgweb.records.readers.recording import Channel
 from ecgweb.records.readers.timing import Timing
 from ecgweb.records.units import millivolts_in, seconds_in, unit_in_name
 
@@ -44,7 +44,7 @@ class Column:
         return str(self.name).casefold().replace("_", " ")
 
 
-def channels_of(columns: Sequence[Column], stated_hz: float | None) -> list[Channel]:
+def channels_of(columns: Sequence[Column], stated_hz: float | None) -> list[RawChannel]:
     """Return the columns that are signals, at the stated rate or else that of the time column."""
     roles = [(each, _role(each, place == 0)) for place, each in enumerate(columns)]
     signals = [column for column, role in roles if role == "signal"]
@@ -70,7 +70,7 @@ def channels_of(columns: Sequence[Column], stated_hz: float | None) -> list[Chan
         )
     fs_hz, notes = _rate(stated_hz, measured)
     channels = [
-        Channel.holding(
+        RawChannel.holding(
             column.values[order],
             name=column.name,
             fs_hz=fs_hz,

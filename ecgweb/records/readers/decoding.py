@@ -8,7 +8,7 @@ from typing import TextIO
 import charset_normalizer
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers.recording import named
+from ecgweb.records.readers.parsed import named
 
 _SAMPLE_BYTES = 1 << 16
 # UTF-32's mark begins with UTF-16's, so it goes first.

@@ -8,7 +8,7 @@ from ecgweb.errors import InputError
 from ecgweb.records.readers import loading, recognition
 from ecgweb.records.readers.foreign import ForeignFormatError
 from ecgweb.records.readers.formats.wfdb.header import read_header
-from ecgweb.records.readers.recording import Recording, named
+from ecgweb.records.readers.parsed import ParsedFile, named
 
 _LITTER = re.compile(r"(?i)(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
 _PAPERWORK = re.compile(r"(?i)^(readme|licen[cs]e|records$|annotators|sha\d+sums)|\.(json|md|pdf)$")
@@ -17,9 +17,9 @@ _MOST_TRIED = 20
 _FEWEST_SAMPLES = 100
 
 
-def only_recording(folder: Path, max_bytes: int) -> tuple[Path, Recording]:
+def only_recording(folder: Path, max_bytes: int) -> tuple[Path, ParsedFile]:
     """Return the main file and what it holds. If there are several, the user must choose."""
-    found: list[tuple[Path, Recording]] = []
+    found: list[tuple[Path, ParsedFile]] = []
     errors = []
     for path in _candidates(folder)[:_MOST_TRIED]:
         try:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers.recording import named
+from ecgweb.records.readers.parsed import named
 
 _EXPORT = "Export the samples as CSV, EDF, WFDB or .xlsx."
 _BIOSIG = "Convert it to EDF with BioSig's `save2gdf -f=EDF`."

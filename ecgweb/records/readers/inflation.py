@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ecgweb.errors import InputError
 from ecgweb.records.limits import MAX_ARCHIVE_FILES, require_room
-from ecgweb.records.readers.recording import named
+from ecgweb.records.readers.parsed import named
 
 # zlib packs at most about 1000 to 1.
 _STEP_BYTES = 1 << 10

@@ -7,18 +7,18 @@ from pathlib import Path
 
 from ecgweb.errors import InputError
 from ecgweb.records import limits
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, imported, named
 from ecgweb.records.readers.recognition import format_of
-from ecgweb.records.readers.recording import Channel, Recording, imported, named
 from ecgweb.settings.declaring import printable
 
 _LONGEST_NAME = 100
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     """Return a file's channels, taking no more than `max_bytes` to unpack them."""
     try:
         reader = imported(f"{__package__}.formats.{format_of(path)}", path)
-        recording: Recording = reader.read(path, max_bytes)
+        recording: ParsedFile = reader.read(path, max_bytes)
     except OSError as error:
         raise InputError(f"{named(path)} cannot be opened: {error.strerror}.") from error
     limits.require_few_channels(len(recording.channels))
@@ -33,7 +33,7 @@ def read(path: Path, max_bytes: int) -> Recording:
     return dataclasses.replace(recording, channels=tuple(_with_clean_names(recording.channels)))
 
 
-def _with_clean_names(channels: Sequence[Channel]) -> Iterator[Channel]:
+def _with_clean_names(channels: Sequence[RawChannel]) -> Iterator[RawChannel]:
     """Give each channel a name of its own, on one short line."""
     seen: Counter[str | int] = Counter()
     for position, channel in enumerate(channels):

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 from ecgweb.lazy import cached_property
 from ecgweb.records.limits import MAX_UNPACKED_BYTES
 from ecgweb.records.readers import choice, loading, recognition
-from ecgweb.records.readers.recording import Channel, Recording
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel
 
 MOST_FILES = 64
 MOST_HELD_BYTES = 256_000_000
@@ -22,17 +22,17 @@ Stamp = tuple[int, int, int] | None
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Opened:
-    recording: Recording
+    recording: ParsedFile
     files: tuple[Path, ...]
     stamps: tuple[Stamp, ...]
     digest: str
 
     @cached_property
-    def lead(self) -> tuple[Channel, tuple[str, ...]]:
+    def lead(self) -> tuple[RawChannel, tuple[str, ...]]:
         return choice.choose(self.recording.channels)
 
     @cached_property
-    def leads(self) -> tuple[tuple[Channel, ...], tuple[str, ...]]:
+    def leads(self) -> tuple[tuple[RawChannel, ...], tuple[str, ...]]:
         return choice.all_leads(self.recording.channels, self.lead[0])
 
 

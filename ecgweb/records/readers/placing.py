@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgweb.arrays import Floats
-from ecgweb.records.readers.recording import Channel
+from ecgweb.records.readers.parsed import RawChannel
 
 Places = NDArray[np.int64]
 
 
-def placed(channel: Channel, places: Places) -> Channel:
+def placed(channel: RawChannel, places: Places) -> RawChannel:
     """Return the channel with each sample at its place, and gaps between. The places rise."""
 
     def read(start: int, stop: int) -> Floats:
@@ -25,7 +25,7 @@ def placed(channel: Channel, places: Places) -> Channel:
     return dataclasses.replace(channel, n_samples=int(places[-1]) + 1, read=read)
 
 
-def on_one_clock(strips: Sequence[tuple[float, Channel]]) -> Iterator[Channel]:
+def on_one_clock(strips: Sequence[tuple[float, RawChannel]]) -> Iterator[RawChannel]:
     """Yield channels that begin at these times, longest first, the later ones after a gap.
 
     A cart may record its leads three at a time, beside one that runs throughout.
@@ -38,10 +38,10 @@ def on_one_clock(strips: Sequence[tuple[float, Channel]]) -> Iterator[Channel]:
         )
 
 
-def duration_s(channel: Channel) -> float:
+def duration_s(channel: RawChannel) -> float:
     return channel.n_samples / (channel.fs_hz or 1)
 
 
-def _delayed(channel: Channel, late: int, start: int, stop: int) -> Floats:
+def _delayed(channel: RawChannel, late: int, start: int, stop: int) -> Floats:
     held = channel.read(max(start - late, 0), max(stop - late, 0))
     return np.concatenate([np.full(stop - start - held.size, np.nan), held])

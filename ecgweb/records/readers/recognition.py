@@ -9,7 +9,7 @@ from ecgweb.records import limits
 from ecgweb.records.readers import foreign
 from ecgweb.records.readers.decoding import decoded
 from ecgweb.records.readers.foreign import ForeignFormatError
-from ecgweb.records.readers.recording import named, refusing_damage
+from ecgweb.records.readers.parsed import named, refusing_damage
 
 _HEAD_BYTES = 4096
 # Each format is the module of that name in `formats`.

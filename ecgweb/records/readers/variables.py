@@ -13,7 +13,7 @@ from ecgweb.errors import InputError
 from ecgweb.records.limits import SAMPLE_BYTES, require_few_channels, require_room
 from ecgweb.records.readers.choice import names_ecg
 from ecgweb.records.readers.columns import Column, channels_of, names_time
-from ecgweb.records.readers.recording import Recording
+from ecgweb.records.readers.parsed import ParsedFile
 from ecgweb.records.subject import Subject
 from ecgweb.records.units import seconds_in
 
@@ -29,7 +29,7 @@ _NUMERIC, _TEXT = "iuf", "US"
 _SHORTEST_SHARE = 0.02
 
 
-def recording_of(variables: Variables, max_bytes: int) -> Recording:
+def recording_of(variables: Variables, max_bytes: int) -> ParsedFile:
     signals = signals_in(variables)
     require_few_channels(sum(len(rows) for rows in signals.values()))
     require_room(SAMPLE_BYTES * sum(rows.size for rows in signals.values()), max_bytes)
@@ -44,7 +44,7 @@ def recording_of(variables: Variables, max_bytes: int) -> Recording:
         if array.dtype.kind in _TEXT
         for text in _texts(array)[:1]
     )
-    return Recording(
+    return ParsedFile(
         channels=tuple(
             channel
             for (_, fs_hz), columns in sorted(tables.items(), key=lambda item: -item[0][0])
@@ -120,7 +120,7 @@ def _rate_hz(variables: Variables, signal: str, signals: Collection[str]) -> flo
         whose = "|".join(re.escape(_plain(name)) for name in names)
         return rf"({whose})({_RATE})|({_RATE})({whose})"
 
-    own = numbers(named_for(signal, *["ecg"] * names_ecg(signal))) or numbers(_RATE)
+    own = numbers(named_for(signal, *(["ecg"] if names_ecg(signal) else []))) or numbers(_RATE)
     if own or not (intervals := numbers(_INTERVAL)):
         loose = [
             re.escape(_plain(name))

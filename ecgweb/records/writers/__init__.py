@@ -9,7 +9,7 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.writers import csv, edf, wfdb
 from ecgweb.records.writers.description import Description
@@ -103,14 +103,14 @@ def write_record(
 ) -> list[Path]:
     """Write one signal that has no timeline; return the files, main one first."""
     output_paths(path, force=force)
-    facts = Record(
-        name=path.stem,
+    facts = Channel(
+        record_name=path.stem,
         digest="",
         fs_hz=float(fs_hz),
         fs_source=None,
         n_samples=int(n_samples),
-        channel=channel,
-        channels=(channel,),
+        name=channel,
+        all_names=(channel,),
         units=units,
         read=lambda start, stop: np.empty(0),
         species=species,

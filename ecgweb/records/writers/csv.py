@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.writers.description import (
     FORMAT_VERSION,
@@ -42,16 +42,18 @@ def write(targets: Sequence[Path], description: Description) -> list[str]:
     sidecar.write_text(json.dumps(facts, indent=2) + "\n", encoding="utf-8")
     beside = [what for what, key in (("start time", "start"), ("events", "events")) if facts[key]]
     note = f"A CSV cannot hold the {' or the '.join(beside)}; see {sidecar.name}."
-    return frames.notes(" Write .edf or .hea to keep them.") + [note] * bool(beside)
+    return frames.notes(" Write .edf or .hea to keep them.") + ([note] if beside else [])
 
 
-def _headings(channels: Sequence[Record]) -> list[str]:
+def _headings(channels: Sequence[Channel]) -> list[str]:
     headings = []
     for channel in channels:
         name, unit = name_of(channel) if len(channels) > 1 else "signal", unit_of(channel)
         heading = one_line(f"{name} ({unit})" if unit else name)
         # A spreadsheet would run these as formulas, and may cut a cell at a semicolon.
-        heading = "'" * heading.startswith(("=", "+", "-", "@")) + heading.replace(";", " ")
+        heading = ("'" if heading.startswith(("=", "+", "-", "@")) else "") + heading.replace(
+            ";", " "
+        )
         headings.append(heading)
     return headings
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.settings.declaring import printable, quoted_list
 
 # Raised whenever a reader would have to treat the written files differently.
@@ -15,9 +15,9 @@ _SPELLINGS = str.maketrans(
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    channels: tuple[Record, ...]
+    channels: tuple[Channel, ...]
     # One of them. It gives the subject and the timeline, and the rate where only one can be held.
-    lead: Record
+    lead: Channel
     settings: Mapping[str, str]
     comments: tuple[str, ...] = ()
     # Where the first sample lies in the record that it was cut from.
@@ -32,15 +32,15 @@ class Description:
         return [plain_ascii(line) for line in lines]
 
 
-def name_of(channel: Record) -> str:
-    return channel.channel if isinstance(channel.channel, str) else f"channel {channel.channel}"
+def name_of(channel: Channel) -> str:
+    return channel.name if isinstance(channel.name, str) else f"channel {channel.name}"
 
 
-def unit_of(channel: Record) -> str | None:
+def unit_of(channel: Channel) -> str | None:
     return channel.units or channel.other_unit
 
 
-def listed(channels: Iterable[Record]) -> str:
+def listed(channels: Iterable[Channel]) -> str:
     return quoted_list([name_of(channel) for channel in channels])
 
 

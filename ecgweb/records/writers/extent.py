@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ecgweb.budget import check_budget
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 
 _BLOCK_SAMPLES = 1 << 18
 
@@ -21,7 +21,7 @@ class Extent:
     has_gaps: bool
 
     @classmethod
-    def of(cls, channel: Record) -> Self:
+    def of(cls, channel: Channel) -> Self:
         lowest = highest = np.nan
         whole, has_gaps = True, False
         for start in range(0, channel.n_samples, _BLOCK_SAMPLES):

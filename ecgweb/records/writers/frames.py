@@ -10,7 +10,7 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.budget import check_budget
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.records.writers.description import Description, listed
 
 _BLOCK_SAMPLES = 1 << 18
@@ -20,9 +20,9 @@ _LONGEST_FRAME_S = 60
 @dataclass(frozen=True, kw_only=True)
 class Frames:
     rate_hz: float
-    channels: tuple[Record, ...]
+    channels: tuple[Channel, ...]
     per_frame: tuple[int, ...]
-    left_out: tuple[Record, ...]
+    left_out: tuple[Channel, ...]
 
     @classmethod
     def of(cls, description: Description, *, one_rate: bool = False) -> Self:
@@ -61,8 +61,10 @@ class Frames:
     def notes(self, remedy: str = "") -> list[str]:
         pairs = zip(self.channels, self.lengths, strict=True)
         short = [channel for channel, length in pairs if length <= self.count - 1]
-        notes = [f"Filled up with missing samples, for being shorter: {listed(short)}."] * bool(
-            short
+        notes = (
+            [f"Filled up with missing samples, for being shorter: {listed(short)}."]
+            if short
+            else []
         )
         if self.left_out:
             notes.append(
@@ -84,7 +86,7 @@ class Frames:
             ]
 
 
-def _rows(channel: Record, start: int, n_rows: int, width: int) -> Floats:
+def _rows(channel: Channel, start: int, n_rows: int, width: int) -> Floats:
     values = channel.read(start, start + n_rows * width)
     missing = n_rows * width - values.size
     return np.pad(values, (0, missing), constant_values=np.nan).reshape(n_rows, width)

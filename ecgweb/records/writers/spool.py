@@ -8,21 +8,21 @@ from pathlib import Path
 import numpy as np
 
 from ecgweb.arrays import Floats
+from ecgweb.records.channel import Channel
 from ecgweb.records.limits import SAMPLE_BYTES
-from ecgweb.records.record import Record
 
 
-def spooled(record: Record, chunks: Iterable[Floats], folder: Path) -> Record:
+def spooled(channel: Channel, chunks: Iterable[Floats], folder: Path) -> Channel:
     """Return the record with the chunks for its samples. It lasts as long as the folder."""
     path = folder / f"{secrets.token_hex(6)}.spool"
     with path.open("wb") as file:
         for chunk in chunks:
             file.write(np.where(np.isinf(chunk), np.nan, np.asarray(chunk, float)).tobytes())
-    if (total := path.stat().st_size // SAMPLE_BYTES) != record.n_samples:
-        raise ValueError(f"Expected {record.n_samples} samples, but the chunks held {total}.")
+    if (total := path.stat().st_size // SAMPLE_BYTES) != channel.n_samples:
+        raise ValueError(f"Expected {channel.n_samples} samples, but the chunks held {total}.")
 
     def read(start: int, stop: int) -> Floats:
         count = max(0, min(stop, total) - start)
         return np.fromfile(path, count=count, offset=min(start, total) * SAMPLE_BYTES)
 
-    return replace(record, read=read, resolution=None)
+    return replace(channel, read=read, resolution=None)

@@ -30,7 +30,7 @@ def messages() -> Component:
 def message_view(query: Query, result: Result, notes: Iterable[str]) -> dict[Output, Any]:
     settings, mismatch = result.settings, result.mismatch
     said = [*([mismatch.warning] if mismatch else []), *notes]
-    count = [html.Strong(f"{len(said)} notes")] * (len(said) > 1)
+    count = [html.Strong(f"{len(said)} notes")] if len(said) > 1 else []
     shown: dict[Output, Any] = {output: [] for output in MESSAGE_OUTPUTS}
     shown[NOTES] = [*count, *(html.Span(note) for note in said)]
     if mismatch:

@@ -11,8 +11,8 @@ from ecgweb.errors import InputError
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.records import catalogue
+from ecgweb.records.channel import Channel
 from ecgweb.records.fetch import SUGGESTED
-from ecgweb.records.record import Record
 from ecgweb.reporting import readout
 from ecgweb.web.components.controls import Option
 from ecgweb.web.components.widgets import data, fold
@@ -67,14 +67,14 @@ def record_view(query: Query) -> Iterator[Shown]:
     yield {FACTS: ""}
     excerpt = Excerpt.read(query)
     try:
-        record = library.open(excerpt)
+        channel = library.open(excerpt)
     except InputError as refusal:
         if refusal.setting == "channel":
             by_default = replace(excerpt, channel=None)
             yield {CHANNELS: _channel_options(library.open(by_default), by_default)}
         raise
-    facts = _file_facts(record)
-    yield {CHANNELS: _channel_options(record, excerpt), FACTS: " · ".join(facts)}
+    facts = _file_facts(channel)
+    yield {CHANNELS: _channel_options(channel, excerpt), FACTS: " · ".join(facts)}
     yield {FACTS: " · ".join(facts + _excerpt_facts(excerpt, library.load(excerpt)))}
 
 
@@ -102,15 +102,15 @@ def _is_own(named: str | None) -> bool:
     return bool(named and is_upload(named)) and named in {upload.id for upload in own_uploads()}
 
 
-def _channel_options(record: Record, excerpt: Excerpt) -> list[Option]:
-    chosen = f"Chosen for you: {_channel(record.channel)}"
+def _channel_options(channel: Channel, excerpt: Excerpt) -> list[Option]:
+    chosen = f"Chosen for you: {_channel(channel.name)}"
     # A link may give the channel by its position.
-    values = {record.channel: excerpt.channel} if excerpt.channel else {}
+    values = {channel.name: excerpt.channel} if excerpt.channel else {}
     return [
         {"label": "Choose for me" if excerpt.channel else chosen, "value": ""},
         *(
             {"label": _channel(each), "value": values.get(each, str(each))}
-            for each in record.channels
+            for each in channel.all_names
         ),
     ]
 
@@ -119,12 +119,12 @@ def _channel(channel: str | int) -> str:
     return channel if isinstance(channel, str) else f"channel {channel}"
 
 
-def _file_facts(record: Record) -> list[str]:
-    signal = _channel(record.channel) + (", shown in mV" if record.units else ", unit unknown")
-    if record.fs_hz is None:
-        return [signal, f"{record.n_samples:,} samples at an unknown rate"]
-    length = _duration(record.n_samples / record.fs_hz)
-    return [signal, f"{length} at {record.fs_hz:g} Hz, from {record.fs_source}"]
+def _file_facts(channel: Channel) -> list[str]:
+    signal = _channel(channel.name) + (", shown in mV" if channel.units else ", unit unknown")
+    if channel.fs_hz is None:
+        return [signal, f"{channel.n_samples:,} samples at an unknown rate"]
+    length = _duration(channel.n_samples / channel.fs_hz)
+    return [signal, f"{length} at {channel.fs_hz:g} Hz, from {channel.fs_source}"]
 
 
 def _excerpt_facts(excerpt: Excerpt, reference: Reference) -> list[str]:
@@ -133,8 +133,8 @@ def _excerpt_facts(excerpt: Excerpt, reference: Reference) -> list[str]:
         species += " (a guess)"
     if reference.beats:
         species += f", {reference.beats.per_minute(reference.fs_hz):.0f} beats/min"
-    gaps = [f"{reference.gaps.size / reference.fs_hz:.3g} s of gaps"] * bool(reference.gaps.size)
-    resampled = [f"resampled to {reference.fs_hz:g} Hz"] * bool(excerpt.resample)
+    gaps = [f"{reference.gaps.size / reference.fs_hz:.3g} s of gaps"] if reference.gaps.size else []
+    resampled = [f"resampled to {reference.fs_hz:g} Hz"] if excerpt.resample else []
     return [*resampled, species, *gaps, f"hum: {readout.record_hum(reference)}"]
 
 

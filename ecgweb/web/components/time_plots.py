@@ -69,18 +69,18 @@ def time_view(query: Query, result: Result, pinned: Result | None) -> Shown:
     reference, excerpt = result.reference, result.settings.excerpt
     window = choose_window(reference, View.read(query).zoom)
     library = services().library
-    record = library.open(excerpt)
-    fs_hz = record.fs_hz or reference.fs_hz
+    channel = library.open(excerpt)
+    fs_hz = channel.fs_hz or reference.fs_hz
     is_beat = query.get("overlay") == "beat"
     whole = Excerpt.read({name: getattr(excerpt, name) for name in Source.declared()})
     return {
         TRACE: trace_figure(result, window, own_axis=is_beat or query.get("enlarge") == "trace"),
         OVERLAY: beat_figure(result, pinned) if is_beat else overlay_figure(result, window, pinned),
         OVERLAY_TABS: tabs("overlay", _OVERLAYS, "beat" if is_beat else "strip"),
-        OVERVIEW: library.remember(whole, "overview", lambda: overview_image(record, fs_hz)),
+        OVERVIEW: library.remember(whole, "overview", lambda: overview_image(channel, fs_hz)),
         EXCERPT: f"Scoring {round(reference.start_s, 2):g} to {round(reference.end_s, 2):g} s",
         SPANS: {
-            "length": record.n_samples / fs_hz,
+            "length": channel.n_samples / fs_hz,
             "start": reference.start_s,
             "end": reference.end_s,
             "duration": excerpt.duration,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgweb.analysis.average_beat import AverageBeat
+from ecgweb.analysis.median_beat import MedianBeat
 from ecgweb.arrays import Floats
 from ecgweb.experiment.result import Result
 from ecgweb.reporting import readout
@@ -58,7 +58,7 @@ def beat_figure(result: Result, pinned: Result | None) -> Figure:
     away = -1 if heights[1] > 0 else 1
     corner = _LEFT_OF | ({"y": 1, "yanchor": "top"} if away < 0 else {"y": 0})
     side = 40 if time_ms[ring] < time_ms[-1] / 4 else -40
-    on_t_wave = " (on the T wave)" * (not species.has_st_segment)
+    on_t_wave = " (on the T wave)" if not species.has_st_segment else ""
     labels = [
         _label("PR level", pr_ms, heights[0], -24, 24 * away),
         _label(f"R {said['r_height']}", marked_ms[1], heights[1], 26, -6 * away),
@@ -78,7 +78,7 @@ def beat_figure(result: Result, pinned: Result | None) -> Figure:
     )
 
 
-def _points(beat: AverageBeat, values: Floats) -> dict[str, Any]:
+def _points(beat: MedianBeat, values: Floats) -> dict[str, Any]:
     first_ms, second_ms = (1000 * beat.time_s[:2]).tolist()
     hover = {"hovertemplate": "%{x:.1f} ms, %{y:.4g}"}
     return evenly_spaced(values, first_ms, second_ms - first_ms) | hover

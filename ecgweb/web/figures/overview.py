@@ -5,7 +5,7 @@ from urllib.parse import quote
 import numpy as np
 
 from ecgweb.budget import check_budget
-from ecgweb.records.record import Record
+from ecgweb.records.channel import Channel
 from ecgweb.web.figures import style
 
 _COLUMNS = 240
@@ -16,14 +16,14 @@ _LONGEST_COLUMN_S = 3
 _USUAL_SHARE = 0.45
 
 
-def overview_image(record: Record, fs_hz: float) -> str:
+def overview_image(channel: Channel, fs_hz: float) -> str:
     """Return the address of an SVG with each stretch's lowest and highest value. Gaps are blank."""
-    edges = np.unique(np.linspace(0, record.n_samples, _COLUMNS + 1).astype(int)).tolist()
+    edges = np.unique(np.linspace(0, channel.n_samples, _COLUMNS + 1).astype(int)).tolist()
     longest = round(_LONGEST_COLUMN_S * fs_hz)
     extremes = np.empty((len(edges) - 1, 2))
     for column, start in enumerate(edges[:-1]):
         check_budget()
-        samples = record.read(start, min(edges[column + 1], start + longest))
+        samples = channel.read(start, min(edges[column + 1], start + longest))
         extremes[column] = np.fmin.reduce(samples), np.fmax.reduce(samples)
     known = np.flatnonzero(np.isfinite(extremes).all(axis=1))
     path = ""

@@ -44,7 +44,8 @@ def q_figure(points: Sequence[Point], present: Point) -> Figure:
             flat = line(TRACKER, style.SERIES[2], dash="dot", x=[1, 10, 100], y=[level] * 3)
             traces.append(flat | _described([point] * 3))
             above = {"yref": "y", "xanchor": "left", "yanchor": "bottom"}
-            labels += [style.caption(words, 0.01, math.log10(level), **above)] * bool(words)
+            if words:
+                labels.append(style.caption(words, 0.01, math.log10(level), **above))
     traces.append(_marked([place(present)] if present.q else []))
     ticks = [1, 2, 5, 10, 20, 50, 100]
     return style.figure(
@@ -72,7 +73,8 @@ def rejection_figure(points: Sequence[Point], present: Point, goal: Goal) -> Fig
         if point.curve == TRACKER:
             y, off_scale = _on_scale(y, span)
             left = {"xref": "x", "yref": "y", "xanchor": "right", "xshift": -10}
-            labels += [style.caption(off_scale, x, math.log10(y), **left)] * bool(off_scale)
+            if off_scale:
+                labels.append(style.caption(off_scale, x, math.log10(y), **left))
             star = dots(TRACKER, style.SERIES[2], symbol="star", size=15, x=[x], y=[y])
             traces.append(star | _described([point]))
     x, y = place(present)

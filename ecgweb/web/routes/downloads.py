@@ -51,7 +51,7 @@ def send_signal(span: str, kind: str) -> Response:
         abort(404)
     services().count_as_heavy()
     settings = Settings.read(request.args.to_dict())
-    stem = _stem(settings, settings.family.name + "-excerpt" * (span == "excerpt"))
+    stem = _stem(settings, settings.family.name + ("-excerpt" if span == "excerpt" else ""))
     save = _save_whole if span == "whole" else _save_excerpt
     with scratch_folder() as folder:
         paths = save(settings, folder / (stem + _SUFFIXES[kind]))
@@ -69,7 +69,7 @@ def send_cleaned() -> Response:
     if settings.stages:
         values |= settings.stages.in_use() | {"phase": settings.method.phase}
     job = defaults.cleaning_job(selection, values)
-    suffix = defaults.fitting_suffix(library.path(settings.excerpt.record), selection.channels)
+    suffix = defaults.default_suffix(library.path(settings.excerpt.record), selection.channels)
     stem = _stem(settings, "clean")
     with scratch_folder() as folder:
         done = save_filtered(job, folder / (stem + suffix), comment=methods_sentence)
@@ -80,13 +80,13 @@ def send_cleaned() -> Response:
 
 def _stem(settings: Settings, what: str) -> str:
     name = settings.excerpt.record
-    source = services().library.open(settings.excerpt).name if is_upload(name) else name
+    source = services().library.open(settings.excerpt).record_name if is_upload(name) else name
     return safe_stem(f"{source[:60]}-{what}")
 
 
 def _save_excerpt(settings: Settings, path: Path) -> list[Path]:
     library = services().library
-    record, reference = library.open(settings.excerpt), library.load(settings.excerpt)
+    channel, reference = library.open(settings.excerpt), library.load(settings.excerpt)
     written = settings.excerpt.written(defaults=True) | settings.filter_written()
     if is_upload(written["record"]):
         # Its id would open the upload to anyone given the file, and its name may be a person's.
@@ -96,12 +96,12 @@ def _save_excerpt(settings: Settings, path: Path) -> list[Path]:
         [library.result(settings).aligned],
         fs_hz=reference.fs_hz,
         n_samples=reference.signal.size,
-        channel=record.channel,
+        channel=channel.name,
         units=reference.units,
         settings=written | settings.interference.written(),
         start_s=reference.start_s,
-        species=settings.excerpt.species or record.species,
-        simulated=record.simulated,
+        species=settings.excerpt.species or channel.species,
+        simulated=channel.simulated,
     )
 
 

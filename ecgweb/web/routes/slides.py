@@ -37,13 +37,14 @@ def record_in_words(result: Result) -> str:
     settings, reference = result.settings, result.reference
     library = services().library
     parts = [library.label(settings.excerpt.record)]
-    if len((record := library.open(settings.excerpt)).channels) > 1:
-        parts.append(f"channel {record.channel}")
+    if len((channel := library.open(settings.excerpt)).all_names) > 1:
+        parts.append(f"channel {channel.name}")
     span = f"{round(reference.start_s, 2):g} to {round(reference.end_s, 2):g} s"
     parts.append(f"{span} at {reference.fs_hz:g} Hz")
-    parts += ["preprocessed as in the paper"] * (settings.excerpt.preprocess == "paper")
+    if settings.excerpt.preprocess == "paper":
+        parts.append("preprocessed as in the paper")
     added = _in_words(settings.interference, settings.interference.written())
-    return f"Record: {', '.join(parts)}." + f" Added: {'; '.join(added)}." * bool(added)
+    return f"Record: {', '.join(parts)}." + (f" Added: {'; '.join(added)}." if added else "")
 
 
 def filter_in_words(result: Result) -> str:

@@ -31,7 +31,7 @@ def receive() -> Response:
             services().count_as_heavy()
             folder = held.enter_context(store.staging())
             save_files(folder, config)
-        with services().arrivals.reading, services().turns.taken(browser.share()):
+        with services().arrivals.reading, services().scheduler.taken(browser.share()):
             main = admit(folder, max_unpacked_bytes=config.max_unpacked_bytes)
         upload = Upload(
             id=new_id(),

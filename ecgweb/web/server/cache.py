@@ -36,7 +36,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Shelf:
+class Region:
     """A key always lands in one of a fixed number of slots, which bounds any back end's size."""
 
     name: str
@@ -44,8 +44,8 @@ class Shelf:
     largest_bytes: int
 
 
-EXCERPTS = Shelf("excerpt", slots=64, largest_bytes=8 * MB)
-STUDIES = Shelf("study", slots=256, largest_bytes=MB // 2)
+EXCERPTS = Region("excerpt", slots=64, largest_bytes=8 * MB)
+STUDIES = Region("study", slots=256, largest_bytes=MB // 2)
 
 
 class Cache:
@@ -66,17 +66,17 @@ class Cache:
         self._has_redis = redis is not None
         self._resting_until = 0.0
 
-    def remember(self, key: object, compute: Callable[[], T], shelf: Shelf | None = STUDIES) -> T:
-        """Return what `compute` gives for the key's `repr`. With no shelf it stays in memory."""
-        name = name_for(key)
+    def remember(self, key: object, compute: Callable[[], T], region: Region | None = STUDIES) -> T:
+        """Return what `compute` gives for the key's `repr`. With no region it stays in memory."""
+        name = hash_key(key)
         if (value := self.find(name, None)) is not MISSING:
             return cast(T, value)
         with self.alone_with(name):
-            value = self.find(name, shelf)
+            value = self.find(name, region)
             if value is MISSING:
                 self._on_miss()
                 value = compute()
-                self.keep(name, value, shelf)
+                self.keep(name, value, region)
         return cast(T, value)
 
     @contextmanager
@@ -93,23 +93,23 @@ class Cache:
         finally:
             lock.release()
 
-    def find(self, name: str, shelf: Shelf | None) -> object:
+    def find(self, name: str, region: Region | None) -> object:
         """Return what was kept under the name, or MISSING."""
         with self._lock:
             entry = self._memory.get(name)
         if entry:
             return entry[0]
-        if not (shelf and (pickled := self._fetch(name, shelf))):
+        if not (region and (pickled := self._fetch(name, region))):
             return MISSING
         value = pickle.loads(pickled)
         self._hold(name, value, len(pickled))
         return value
 
-    def keep(self, name: str, value: object, shelf: Shelf | None) -> None:
+    def keep(self, name: str, value: object, region: Region | None) -> None:
         pickled = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
         self._hold(name, value, len(pickled))
-        if shelf and len(pickled) <= shelf.largest_bytes:
-            self._store(name, shelf, pickled)
+        if region and len(pickled) <= region.largest_bytes:
+            self._store(name, region, pickled)
 
     def _hold(self, name: str, value: object, size_bytes: int) -> None:
         # An entry larger than the whole cache is refused.
@@ -120,17 +120,17 @@ class Cache:
         with self._lock:
             self._memory.expire()
 
-    def _fetch(self, name: str, shelf: Shelf) -> bytes | None:
-        match self._ask(self._shared.get, _slot(name, shelf)):
-            case (seal, bytes(pickled)) if seal == _seal(name, pickled):
+    def _fetch(self, name: str, region: Region) -> bytes | None:
+        match self._ask(self._shared.get, _slot(name, region)):
+            case (seal, bytes(pickled)) if seal == _checksum(name, pickled):
                 return pickled
         return None
 
-    def _store(self, name: str, shelf: Shelf, pickled: bytes) -> None:
+    def _store(self, name: str, region: Region, pickled: bytes) -> None:
         if not self._has_redis:
             # Someone may have tidied the folder away.
             self._ask(private_folder, _folder())
-        self._ask(self._shared.set, _slot(name, shelf), (_seal(name, pickled), pickled))
+        self._ask(self._shared.set, _slot(name, region), (_checksum(name, pickled), pickled))
 
     def _ask(self, action: Callable[..., object], *arguments: object) -> object:
         """Use the shared cache, whose failure must cost no more than a miss."""
@@ -146,7 +146,7 @@ class Cache:
         return None
 
 
-def name_for(key: object) -> str:
+def hash_key(key: object) -> str:
     return hashlib.sha256(f"{_code_digest()}{key!r}".encode()).hexdigest()
 
 
@@ -163,11 +163,11 @@ def _folder() -> Path:
     return cache_dir() / "results"
 
 
-def _slot(name: str, shelf: Shelf) -> str:
-    return f"{shelf.name}-{int(name, 16) % shelf.slots}"
+def _slot(name: str, region: Region) -> str:
+    return f"{region.name}-{int(name, 16) % region.slots}"
 
 
-def _seal(name: str, pickled: bytes) -> bytes:
+def _checksum(name: str, pickled: bytes) -> bytes:
     """Tells this key's entry from another's in the same slot, and from a damaged one."""
     return hashlib.sha256(name.encode() + pickled).digest()
 

@@ -8,14 +8,14 @@ from typing import TypeVar
 
 from ecgweb.analysis.interference import Interference
 from ecgweb.experiment.reference import Reference, prepare
-from ecgweb.experiment.result import Result, disturb, run
+from ecgweb.experiment.result import Result, add_interference, run
 from ecgweb.experiment.settings import Excerpt, Settings, Source
 from ecgweb.experiment.source import open_source
 from ecgweb.filters.design import Adaptive
 from ecgweb.records import catalogue
-from ecgweb.records.record import Record
-from ecgweb.web.server.cache import EXCERPTS, STUDIES, Cache, Shelf
-from ecgweb.web.server.response_cache import keep_answer_private
+from ecgweb.records.channel import Channel
+from ecgweb.web.server.cache import EXCERPTS, STUDIES, Cache, Region
+from ecgweb.web.server.response_cache import forbid_caching
 from ecgweb.web.server.scheduler import uninterrupted
 from ecgweb.web.server.uploads.store import Store, is_upload
 
@@ -28,17 +28,17 @@ class Library:
     uploads: Store
     max_samples: int
 
-    def open(self, source: Source) -> Record:
+    def open(self, source: Source) -> Channel:
         return open_source(source, self.path(source.record))
 
     def path(self, name: str) -> Path:
         if name not in catalogue.BUNDLED_LABELS:
-            keep_answer_private()
+            forbid_caching()
         return self.uploads.path(name) if is_upload(name) else catalogue.find(name)
 
     def label(self, name: str) -> str:
         if is_upload(name):
-            keep_answer_private()
+            forbid_caching()
         return self.uploads.get(name).label if is_upload(name) else catalogue.label(name)
 
     def load(self, excerpt: Excerpt) -> Reference:
@@ -57,7 +57,7 @@ class Library:
         design = settings.design(reference.fs_hz)
         if isinstance(design, Adaptive):
             clean = self.kept_result(replace(settings, interference=Interference()))
-            return disturb(replace(clean, design=design), settings)
+            return add_interference(replace(clean, design=design), settings)
         return run(settings, reference, design)
 
     def kept_result(self, settings: Settings) -> Result:
@@ -66,10 +66,14 @@ class Library:
         return self.remember(excerpt, settings, lambda: run(settings, self.load(excerpt)), None)
 
     def remember(
-        self, excerpt: Excerpt, key: object, compute: Callable[[], T], shelf: Shelf | None = STUDIES
+        self,
+        excerpt: Excerpt,
+        key: object,
+        compute: Callable[[], T],
+        region: Region | None = STUDIES,
     ) -> T:
         """Cache something computed from an excerpt, under the content of the record's files."""
         # What comes of an upload is never written down, so that deleting it leaves nothing.
-        shelf = None if is_upload(excerpt.record) else shelf
+        region = None if is_upload(excerpt.record) else region
         content = (self.open(excerpt).digest, excerpt, self.max_samples, key)
-        return self.cache.remember(content, compute, shelf)
+        return self.cache.remember(content, compute, region)

@@ -1,6 +1,6 @@
 """Keep callbacks' finished answers, compressed, since a class mostly asks for the same things.
 
-An answer is kept under its request's body, and only if its callback called `share_answer`.
+An answer is kept under its request's body, and only if its callback called `allow_caching`.
 """
 
 import hashlib
@@ -10,27 +10,27 @@ from contextlib import ExitStack
 from flask import Response, g, has_request_context, request
 
 from ecgweb.paths import user_data_dir
-from ecgweb.web.server.cache import Cache, Shelf, name_for
+from ecgweb.web.server.cache import Cache, Region, hash_key
 from ecgweb.web.server.config import MB, Config
 
 MEMORY_BYTES = 32 * MB
-_ANSWERS = Shelf("answer", slots=4096, largest_bytes=64_000)
+_ANSWERS = Region("answer", slots=4096, largest_bytes=64_000)
 _KEPT_HEADERS = ("Content-Type", "Content-Encoding")
 
 
-def share_answer() -> None:
+def allow_caching() -> None:
     """Say that this answer depends only on the callback's arguments, the library and lessons."""
     if has_request_context():
         g.answer_is_shared = True
 
 
-def keep_answer_private() -> None:
-    """Overrule `share_answer`: this answer draws on something that can change, or is one user's."""
+def forbid_caching() -> None:
+    """Overrule `allow_caching`: this answer may change, or is one user's own."""
     if has_request_context():
         g.answer_is_private = True
 
 
-class Answers:
+class ResponseCache:
     def __init__(self, cache: Cache, config: Config) -> None:
         self._cache = cache
         self._config = repr(config)
@@ -43,7 +43,7 @@ class Answers:
             return None
         body = hashlib.sha256(request.get_data()).hexdigest()
         encodings = request.headers.get("Accept-Encoding")
-        name = name_for((self._config, self._state_of_lessons(), body, encodings))
+        name = hash_key((self._config, self._state_of_lessons(), body, encodings))
         if (answer := self._kept(name)) is None:
             held.enter_context(self._cache.alone_with(name))
             answer = self._kept(name)

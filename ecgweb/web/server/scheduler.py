@@ -42,7 +42,7 @@ class _Request:
     since: float | None = None
 
 
-class Turns:
+class Scheduler:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._holder: _Request | None = None
@@ -167,7 +167,7 @@ class Turns:
             request.used_s *= factor
 
 
-_current: ContextVar[tuple[Turns, _Request] | None] = ContextVar("current", default=None)
+_current: ContextVar[tuple[Scheduler, _Request] | None] = ContextVar("current", default=None)
 
 
 @contextmanager

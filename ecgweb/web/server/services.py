@@ -15,7 +15,7 @@ from ecgweb.web.server import browser, redis_link, response_cache
 from ecgweb.web.server.cache import Cache
 from ecgweb.web.server.config import MB, Config
 from ecgweb.web.server.library import Library
-from ecgweb.web.server.scheduler import Turns
+from ecgweb.web.server.scheduler import Scheduler
 from ecgweb.web.server.uploads.arrival import Arrivals
 from ecgweb.web.server.uploads.disk import DiskStore
 from ecgweb.web.server.uploads.redis_store import RedisStore
@@ -29,7 +29,7 @@ _BROWSERS_PER_ADDRESS = 20
 class Services:
     config: Config
     library: Library
-    turns: Turns
+    scheduler: Scheduler
     arrivals: Arrivals
     # Counts this request against its sender's allowance, and raises once that is spent.
     count_as_heavy: Callable[[], None]
@@ -46,15 +46,15 @@ def install_services(server: Flask, config: Config) -> None:
     count_as_heavy = _rate_limit(server, config) if config.hosted else lambda: None
     cache = Cache(server, redis, on_miss=count_as_heavy)
     library = Library(cache, _store(config, redis), config.max_excerpt_samples)
-    server.extensions["ecgweb"] = Services(config, library, Turns(), Arrivals(), count_as_heavy)
+    server.extensions["ecgweb"] = Services(config, library, Scheduler(), Arrivals(), count_as_heavy)
     browser.install_cookie(server, config)
-    kept = response_cache.Answers(
+    kept = response_cache.ResponseCache(
         Cache(server, redis, memory_bytes=response_cache.MEMORY_BYTES), config
     )
     _install_queue(server, kept)
 
 
-def _install_queue(server: Flask, kept: response_cache.Answers) -> None:
+def _install_queue(server: Flask, kept: response_cache.ResponseCache) -> None:
     # A kept answer takes Python's lock a dozen times, and would wait 5 ms for it at each.
     sys.setswitchinterval(0.001)
 
@@ -67,7 +67,7 @@ def _install_queue(server: Flask, kept: response_cache.Answers) -> None:
         g.held = held = ExitStack()
         if (answer := kept.find(held)) is not None:
             return answer
-        held.enter_context(services().turns.taken(browser.share()))
+        held.enter_context(services().scheduler.taken(browser.share()))
         return kept.find_again()
 
     server.before_request(answer_or_wait)

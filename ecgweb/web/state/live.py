@@ -13,7 +13,7 @@ from dash.types import RendererHooks
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Source
 from ecgweb.web.figures.style import Figure, enlarged, split_moving
-from ecgweb.web.server.response_cache import share_answer
+from ecgweb.web.server.response_cache import allow_caching
 from ecgweb.web.state.failures import explain
 from ecgweb.web.state.links import Query, read_query
 
@@ -65,7 +65,7 @@ def live_callback(
             shown = _nearest_good(view, query, refusal) | shown
         if not refusal:
             held["record"] = record
-            share_answer()
+            allow_caching()
         shown[problem] = refusal and {
             "message": str(refusal),
             "setting": refusal.setting,

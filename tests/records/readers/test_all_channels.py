@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from ecgweb.errors import InputError
 from ecgweb.records.intake import admit
-from ecgweb.records.readers import memo, open_record
+from ecgweb.records.readers import memo, open_channel
 from ecgweb.records.timeline import Event
 from tests.records.samples import breathing, ecg_mv, mend, open_text, save_wfdb, table, whole
 
@@ -42,10 +42,8 @@ def test_every_channel_comes_with_its_rate_unit_step_clock_and_events(study, rou
     elif route == "zipped":
         study = study.with_name("a.zip")
         shutil.make_archive(study.with_suffix(""), "zip", study.parent, "rec.edf")
-    channels = open_record(study).all_channels()
-    assert [
-        (each.channel, each.fs_hz, each.units, each.other_unit) for each in channels.records
-    ] == [
+    channels = open_channel(study).recording()
+    assert [(each.name, each.fs_hz, each.units, each.other_unit) for each in channels.channels] == [
         ("ABP", 50, None, "mmHg"),
         ("II", 250, "mV", None),
         ("Chest", 250, "mV", None),
@@ -61,14 +59,14 @@ def test_every_channel_comes_with_its_rate_unit_step_clock_and_events(study, rou
 
 
 def test_a_corrected_rate_holds_for_all_channels_and_a_unit_for_the_leads(study):
-    records = open_record(study, fs_hz=500, unit="mV").all_channels().records
+    records = open_channel(study, fs_hz=500, unit="mV").recording().channels
     assert [each.fs_hz for each in records] == [100, 500, 500, 2]
     assert [each.units for each in records] == [None, "mV", "mV", None]
 
 
 def test_a_nameless_column_without_beats_is_no_lead(tmp_path):
-    channels = open_text(tmp_path, table(breathing(), ECG, -ECG, header=["fs: 250"])).all_channels()
-    assert [lead.channel for lead in channels.leads] == [1, 2]
+    channels = open_text(tmp_path, table(breathing(), ECG, -ECG, header=["fs: 250"])).recording()
+    assert [lead.name for lead in channels.leads] == [1, 2]
     assert "neither its name nor sharp beats: “0”" in channels.notes[1]
 
 
@@ -80,7 +78,7 @@ def test_annotation_files_stay_with_their_record(tmp_path, route):
     content = (folder / "rec.qrs").read_bytes()
     shutil.make_archive(tmp_path / "rec", "zip", folder)
     path = tmp_path / "rec.zip" if route == "zipped" else admit(folder, max_unpacked_bytes=10**6)
-    timeline = open_record(path).timeline
+    timeline = open_channel(path).timeline
     memo._remembered.clear()
     gc.collect()
     assert (timeline.annotation_files(), timeline.frame_hz) == ({"qrs": content}, 250)
@@ -99,14 +97,19 @@ VERSION_1 = (
 
 def test_an_upload_stored_in_version_1_opens_whole(tmp_path):
     (tmp_path / "rec.csv").write_bytes(VERSION_1)
-    record = open_record(tmp_path / "rec.csv")
-    assert (record.channel, record.fs_hz, record.species, record.mains_hz) == ("A2", 250, "rat", 50)
-    assert (record.notes, record.timeline.start_text) == (("A note.", "Another."), None)
-    assert_allclose(whole(record), ECG / 1000)
-    assert_array_equal(whole(record.all_channels().records[0]), breathing())
+    channel = open_channel(tmp_path / "rec.csv")
+    assert (channel.name, channel.fs_hz, channel.species, channel.mains_hz) == (
+        "A2",
+        250,
+        "rat",
+        50,
+    )
+    assert (channel.notes, channel.timeline.start_text) == (("A note.", "Another."), None)
+    assert_allclose(whole(channel), ECG / 1000)
+    assert_array_equal(whole(channel.recording().channels[0]), breathing())
 
 
 def test_an_upload_stored_by_a_later_version_says_so(tmp_path):
     (tmp_path / "rec.csv").write_bytes(VERSION_1.replace(b"snapshot 1", b"snapshot 9"))
     with pytest.raises(InputError, match=r"version 9 .* Upgrade"):
-        open_record(tmp_path / "rec.csv")
+        open_channel(tmp_path / "rec.csv")

@@ -23,10 +23,10 @@ def hummed(fs_hz):
 def test_times_put_each_row_back_in_its_place(tmp_path, loss, fs_hz, decimals):
     lost, ecg = LOSSES[loss], hummed(fs_hz)
     times = np.round(INDEX / fs_hz, decimals)
-    record = open_text(tmp_path, table(times[~lost], ecg[~lost], header=["time (s),ecg"]))
-    assert record.fs_hz == fs_hz
-    assert_allclose(whole(record), np.where(lost, np.nan, ecg))
-    assert f"shows that {lost.sum()} row" in record.notes[0]
+    channel = open_text(tmp_path, table(times[~lost], ecg[~lost], header=["time (s),ecg"]))
+    assert channel.fs_hz == fs_hz
+    assert_allclose(whole(channel), np.where(lost, np.nan, ecg))
+    assert f"shows that {lost.sum()} row" in channel.notes[0]
 
 
 @pytest.mark.parametrize("loss", LOSSES)
@@ -57,24 +57,24 @@ def arrivals(kind, rng):
 def test_jittery_arrival_times_invent_no_gaps(tmp_path, kind):
     for seed in range(3):
         times = arrivals(kind, np.random.default_rng(seed))
-        record = open_text(tmp_path, table(times, hummed(250)), name=f"{seed}.csv")
-        assert (record.n_samples, record.fs_hz) == (4000, pytest.approx(250, rel=3e-3))
+        channel = open_text(tmp_path, table(times, hummed(250)), name=f"{seed}.csv")
+        assert (channel.n_samples, channel.fs_hz) == (4000, pytest.approx(250, rel=3e-3))
 
 
 @pytest.mark.parametrize("fs_hz", [700, 917, 976.56])
 def test_whole_milliseconds_at_a_slower_rate_are_no_losses(tmp_path, fs_hz):
     times = np.floor(1000 * INDEX / fs_hz).astype(int)
-    record = open_text(tmp_path, table(times, hummed(fs_hz), header=["time_ms,ecg"]))
-    assert (record.n_samples, record.fs_hz) == (4000, pytest.approx(fs_hz, rel=1e-3))
+    channel = open_text(tmp_path, table(times, hummed(fs_hz), header=["time_ms,ecg"]))
+    assert (channel.n_samples, channel.fs_hz) == (4000, pytest.approx(fs_hz, rel=1e-3))
 
 
 def test_an_early_first_stamp_alone_is_no_loss(tmp_path):
-    record = open_text(tmp_path, table(np.r_[-2, INDEX[1:]] / 250, hummed(250)))
-    assert record.n_samples == 4000
+    channel = open_text(tmp_path, table(np.r_[-2, INDEX[1:]] / 250, hummed(250)))
+    assert channel.n_samples == 4000
 
 
 def test_a_counter_that_restarts_or_is_garbled_loses_nothing(tmp_path):
     counter = INDEX % 2500
     counter[900] = 9999
-    record = open_text(tmp_path, table(counter, hummed(250), header=["fs: 250", "sample,ecg"]))
-    assert record.n_samples == 4000
+    channel = open_text(tmp_path, table(counter, hummed(250), header=["fs: 250", "sample,ecg"]))
+    assert channel.n_samples == 4000

@@ -6,7 +6,7 @@ import pytest
 
 from ecgweb.errors import InputError
 from ecgweb.records.intake import MAX_FILE_BYTES, admit
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.samples import cut, whole
 
 MILLIVOLTS = {"v": 1000, "volt": 1000, "uv": 0.001, "µv": 0.001}
@@ -47,16 +47,16 @@ def copied(path, folder):
 
 def test_every_public_file_gives_its_rate_length_channel_and_first_values(cases):
     for path, case in cases:
-        record = open_record(path)
+        channel = open_channel(path)
         fs_hz = case["fs_hz"] and pytest.approx(case["fs_hz"], rel=0.01)
-        assert record.fs_hz == fs_hz, path.name
-        assert record.n_samples == case["n_samples"] + LOST_ROWS.get(case["case"], 0), path.name
-        position = record.channels.index(record.channel)
-        assert case["channel"] in (record.channel, position), path.name
+        assert channel.fs_hz == fs_hz, path.name
+        assert channel.n_samples == case["n_samples"] + LOST_ROWS.get(case["case"], 0), path.name
+        position = channel.all_names.index(channel.name)
+        assert case["channel"] in (channel.name, position), path.name
         unit = UNSTATED_UNITS.get(case["case"], case["units"] or "").lower()
         first = np.array(case["first3"], float) * MILLIVOLTS.get(unit, 1)
-        np.testing.assert_allclose(record.read(0, 3), first, rtol=1e-6, err_msg=path.name)
-        assert record.units == "mV" or unit in ("", "no_units"), path.name
+        np.testing.assert_allclose(channel.read(0, 3), first, rtol=1e-6, err_msg=path.name)
+        assert channel.units == "mV" or unit in ("", "no_units"), path.name
 
 
 def test_a_public_file_that_is_not_read_is_refused_by_its_formats_name(listed, tmp_path):
@@ -65,7 +65,7 @@ def test_a_public_file_that_is_not_read_is_refused_by_its_formats_name(listed, t
     for path, name in foreign:
         message = rf" is .*{FOREIGN[name]}.* (CSV|EDF)"
         with pytest.raises(InputError, match=message):
-            open_record(path)
+            open_channel(path)
         with pytest.raises(InputError, match=message):
             admit(copied(path, tmp_path / name), max_unpacked_bytes=MAX_FILE_BYTES)
 
@@ -73,11 +73,11 @@ def test_a_public_file_that_is_not_read_is_refused_by_its_formats_name(listed, t
 def test_every_public_file_reads_the_same_once_uploaded(cases, tmp_path):
     for path, case in cases:
         kept = admit(copied(path, tmp_path / case["case"]), max_unpacked_bytes=MAX_FILE_BYTES)
-        before, after = open_record(path), open_record(kept)
-        for fact in ("name", "fs_hz", "fs_source", "channel", "channels", "units", "notes"):
+        before, after = open_channel(path), open_channel(kept)
+        for fact in ("record_name", "fs_hz", "fs_source", "name", "all_names", "units", "notes"):
             assert getattr(after, fact) == getattr(before, fact), path.name
         assert after.timeline.start_text == before.timeline.start_text, path.name
-        leads = (record.all_channels().leads for record in (after, before))
+        leads = (record.recording().leads for record in (after, before))
         for stored, original in zip(*leads, strict=True):
             np.testing.assert_array_equal(whole(stored), whole(original))
 
@@ -92,7 +92,7 @@ def test_half_of_a_binary_public_file_is_refused_or_said_to_end_early(cases, tmp
                 path.suffix.lower() in (".hea", ".edf", ".bdf", ".ecg")
                 and "flac" not in case["case"]
             ):
-                assert "ends early" in open_record(folder / path.name).notes[0], path.name
+                assert "ends early" in open_channel(folder / path.name).notes[0], path.name
             elif "flac" not in case["case"]:
                 with pytest.raises(InputError, match="truncated"):
-                    open_record(folder / path.name)
+                    open_channel(folder / path.name)

@@ -8,7 +8,7 @@ import soundfile
 
 from ecgweb.errors import InputError
 from ecgweb.records.intake import admit
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.samples import ecg_mv, open_text, save_edf, table
 from tests.records.standards import save_aecg, save_dicom
 
@@ -37,7 +37,7 @@ def test_text_in_another_format_is_refused_by_name_whatever_numbers_it_holds(
 
 
 def test_a_table_may_begin_with_a_bracket(tmp_path):
-    assert open_text(tmp_path, f"<resp>,<ecg>\n{NUMBERS}").channel == "<ecg>"
+    assert open_text(tmp_path, f"<resp>,<ecg>\n{NUMBERS}").name == "<ecg>"
 
 
 def test_an_upload_of_a_foreign_recordings_files_is_refused_by_its_name(tmp_path):
@@ -83,4 +83,4 @@ print([main(["info", name]) for name in sys.argv[1:]])
 def test_a_binary_file_of_another_format_is_refused_by_name(tmp_path):
     (tmp_path / "rec").write_bytes(b"XDF:" + bytes(100))
     with pytest.raises(InputError, match=r"an XDF file.* pyxdf"):
-        open_record(tmp_path / "rec")
+        open_channel(tmp_path / "rec")

@@ -75,7 +75,7 @@ def test_the_header_outranks_the_time_column_and_a_conflict_is_noted(tmp_path):
 @pytest.mark.parametrize(("name", "fs_hz"), [("time", None), ("sample", None), ("time (ms)", 1000)])
 def test_counting_in_ones_is_a_rate_only_with_a_unit(tmp_path, name, fs_hz):
     record = opened(tmp_path, np.arange(2000), name)
-    assert (record.fs_hz, record.channels) == (fs_hz, ("ecg",))
+    assert (record.fs_hz, record.all_names) == (fs_hz, ("ecg",))
 
 
 def test_times_that_give_no_usable_rate_leave_it_to_the_user(tmp_path):

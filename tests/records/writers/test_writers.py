@@ -7,7 +7,7 @@ import wfdb
 from numpy.testing import assert_allclose
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from ecgweb.records.writers import write_record
 from tests.records.samples import ecg_mv, whole
 
@@ -32,19 +32,19 @@ def test_what_is_written_reads_back_with_its_gaps_and_facts(tmp_path, name, fs_h
     values = ECG.copy()
     values[[0, 1, 600, -1]] = np.nan
     files = write(tmp_path / name, values, fs_hz=fs_hz, species="rat", simulated=True, mains_hz=50)
-    record = open_record(files[0])
-    assert (record.fs_hz, record.channel, record.units, record.notes) == (fs_hz, "II", "mV", ())
-    assert (record.species, record.simulated, record.mains_hz) == ("rat", True, 50)
-    assert_allclose(whole(record), values, rtol=0, atol=resolution(name, values))
+    channel = open_channel(files[0])
+    assert (channel.fs_hz, channel.name, channel.units, channel.notes) == (fs_hz, "II", "mV", ())
+    assert (channel.species, channel.simulated, channel.mains_hz) == ("rat", True, 50)
+    assert_allclose(whole(channel), values, rtol=0, atol=resolution(name, values))
     assert sorted(tmp_path.iterdir()) == sorted(files)
 
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("values", [3e4 * ECG + 2e6, ECG / 1000, np.full(300, 5.0), ECG[:1]])
 def test_counts_tiny_values_a_flat_line_and_one_sample_read_back(tmp_path, name, values):
-    record = open_record(write(tmp_path / name, values, units=None)[0])
-    assert record.units is None
-    assert_allclose(whole(record), values, rtol=0, atol=resolution(name, values))
+    channel = open_channel(write(tmp_path / name, values, units=None)[0])
+    assert channel.units is None
+    assert_allclose(whole(channel), values, rtol=0, atol=resolution(name, values))
 
 
 def test_the_fields_own_libraries_read_the_samples_and_settings(tmp_path):
@@ -65,13 +65,13 @@ def test_the_fields_own_libraries_read_the_samples_and_settings(tmp_path):
 def test_a_csv_gives_its_rate_without_the_json(tmp_path):
     table, sidecar = write(tmp_path / "out.csv", fs_hz=513.625)
     sidecar.unlink()
-    assert open_record(table).fs_hz == 513.625
+    assert open_channel(table).fs_hz == 513.625
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_channels_name_cannot_become_a_formula_or_a_line(tmp_path, name):
     main = write(tmp_path / name, channel="=1+1\nx.dat 16")[0]
-    assert open_record(main).channels == ("=1+1 x.dat 16",)
+    assert open_channel(main).all_names == ("=1+1 x.dat 16",)
     assert name != "out.csv" or "=" not in main.read_text()
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from ecgweb.reporting.readout import read_out
-from ecgweb.reporting.serialization import figures
+from ecgweb.reporting.serialization import result_to_dict
 from ecgweb.studies.lessons.judging import CONDITIONS, fill_in, judge
 from ecgweb.studies.lessons.reading import find_lesson
 from tests.pipeline import experiment
@@ -13,7 +13,7 @@ def test_a_challenge_limits_the_figures_that_the_score_command_prints():
     result = experiment("plux-rest", hum=25, highpass=0.5, duration=10)
     measured = {name: condition.measure(result) for name, condition in CONDITIONS.items()}
     assert None not in measured.values()
-    assert measured.items() <= figures(result).items()
+    assert measured.items() <= result_to_dict(result).items()
 
 
 def test_hum_removed_is_the_cards_figure_and_rejection_that_at_exactly_the_mains():

@@ -9,7 +9,7 @@ import pytest
 
 from ecgweb.paths import BUNDLED_DATA_DIR, cache_dir, user_data_dir
 from ecgweb.web.server import cache, library
-from ecgweb.web.server.cache import Shelf
+from ecgweb.web.server.cache import Region
 from tests.web.asking import score, send
 
 
@@ -19,7 +19,7 @@ def prepared(monkeypatch):
     names, prepare = [], library.prepare
 
     def counting(record, *arguments):
-        names.append(record.name)
+        names.append(record.record_name)
         return prepare(record, *arguments)
 
     monkeypatch.setattr(library, "prepare", counting)
@@ -70,12 +70,12 @@ def test_a_changed_file_under_the_same_name_is_not_served_from_the_cache(client)
 
 
 def test_the_cache_is_bounded_and_keys_that_share_a_slot_stay_apart(instance):
-    shelf = Shelf("test", slots=3, largest_bytes=100)
+    region = Region("test", slots=3, largest_bytes=100)
     for worker in (instance(), instance()):
         with worker.application.app_context():
             kept = worker.application.extensions["ecgweb"].library.cache
             for size in range(200):
-                assert kept.remember(size, lambda size=size: "x" * size, shelf) == "x" * size
+                assert kept.remember(size, lambda size=size: "x" * size, region) == "x" * size
     assert len(entries()) == 3
     assert max(entry.stat().st_size for entry in entries()) < 200
 
@@ -106,7 +106,7 @@ def test_a_request_that_is_waiting_for_its_turn_keeps_no_entry_from_others(clien
 
     monkeypatch.setattr(cache, "stepping_aside", as_a_heavy_user)
     with ThreadPoolExecutor(2) as pool:
-        with kept.alone_with(cache.name_for("key")):
+        with kept.alone_with(cache.hash_key("key")):
             heavy = pool.submit(kept.remember, "key", lambda: "heavy", None)
             assert has_stepped_aside.wait(10)
         assert is_in_line.wait(10)

@@ -120,7 +120,7 @@ def test_a_class_behind_one_address_stays_within_the_limit(hosted):
 
 def test_logs_hold_no_address_name_or_content(hosted, caplog, monkeypatch):
     def fail(record, *_):
-        raise RuntimeError(record.name)
+        raise RuntimeError(record.record_name)
 
     record = send(hosted, name="private.csv").json["record"]
     monkeypatch.setattr("ecgweb.web.server.library.prepare", fail)

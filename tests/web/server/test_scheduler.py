@@ -7,7 +7,7 @@ import pytest
 
 from ecgweb.budget import check_budget
 from ecgweb.web.server import scheduler as module
-from ecgweb.web.server.scheduler import Turns, stepping_aside, uninterrupted
+from ecgweb.web.server.scheduler import Scheduler, stepping_aside, uninterrupted
 from tests.servers import wait_until
 
 
@@ -19,17 +19,17 @@ class Room:
         """Send a request, and return once it is waiting or has been answered."""
 
         def answer():
-            with self.turns.taken(browser):
+            with self.scheduler.taken(browser):
                 work()
                 self.done.append(name or browser)
 
-        before = set(self.turns._waiting)
+        before = set(self.scheduler._waiting)
         self.threads.append(thread := threading.Thread(target=answer, daemon=True))
         thread.start()
-        wait_until(lambda: set(self.turns._waiting) - before or not thread.is_alive(), 10)
+        wait_until(lambda: set(self.scheduler._waiting) - before or not thread.is_alive(), 10)
 
     def spend(self, browser, seconds):
-        with self.turns.taken(browser):
+        with self.scheduler.taken(browser):
             self.now_s += seconds
 
     def order(self):
@@ -42,7 +42,7 @@ class Room:
 def room(monkeypatch):
     room = Room()
     monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: room.now_s))
-    room.turns = Turns()
+    room.scheduler = Scheduler()
     return room
 
 
@@ -50,7 +50,7 @@ def test_light_users_go_first_in_their_order_of_arrival(room):
     room.spend("heaviest", 1)
     room.spend("heavy", 0.3)
     room.spend("first", 0.03)
-    with room.turns.taken("holder"):
+    with room.scheduler.taken("holder"):
         for browser in ("heaviest", "heavy", "first", "second"):
             room.ask(browser)
     assert room.order() == ["first", "second", "heavy", "heaviest"]
@@ -60,7 +60,7 @@ def test_heavy_use_is_forgotten_in_time(room):
     room.spend("heavy", 1)
     room.now_s += 60
     room.spend("light", 0.01)
-    with room.turns.taken("holder"):
+    with room.scheduler.taken("holder"):
         room.ask("heavy")
         room.ask("light")
     assert room.order() == ["heavy", "light"]
@@ -70,7 +70,7 @@ def test_heavy_use_is_forgotten_in_time(room):
 @pytest.mark.parametrize(("spent_s", "overtaken"), [(0.01, False), (0.04, True)])
 def test_long_work_gives_way_at_its_next_check(room, browser, spent_s, overtaken):
     room.spend("the same", module.LIGHT_S)
-    with room.turns.taken("the same"):
+    with room.scheduler.taken("the same"):
         room.ask(browser)
         room.now_s += spent_s
         check_budget()
@@ -80,7 +80,7 @@ def test_long_work_gives_way_at_its_next_check(room, browser, spent_s, overtaken
 
 def test_work_that_others_need_is_not_interrupted(room):
     room.spend("heavy", 1)
-    with room.turns.taken("heavy"), uninterrupted():
+    with room.scheduler.taken("heavy"), uninterrupted():
         room.ask("light")
         room.now_s += 0.04
         check_budget()
@@ -89,14 +89,14 @@ def test_work_that_others_need_is_not_interrupted(room):
 
 
 def test_a_holder_that_never_checks_is_not_waited_for(room):
-    with room.turns.taken("stuck"):
+    with room.scheduler.taken("stuck"):
         room.ask("light")
         room.now_s += 0.1
         assert room.order() == ["light"]
 
 
 def test_a_thread_that_waits_for_something_else_holds_no_turn(room):
-    with room.turns.taken("waiting"), stepping_aside():
+    with room.scheduler.taken("waiting"), stepping_aside():
         room.ask("light")
         assert room.order() == ["light"]
 
@@ -112,7 +112,7 @@ def test_one_browser_cannot_have_much_work_half_done(room):
             check_budget()
         begun.remove(threading.current_thread())
 
-    with room.turns.taken("holder"):
+    with room.scheduler.taken("holder"):
         for _ in range(20):
             room.ask("greedy", work=heavy)
     assert len(room.order()) == 20

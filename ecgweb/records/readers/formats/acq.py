@@ -7,14 +7,14 @@ import bioread
 
 from ecgweb.records.limits import SAMPLE_BYTES, require_few_channels, require_room
 from ecgweb.records.readers.inflation import require_room_for_streams
-from ecgweb.records.readers.recording import Channel, Recording, cut_short, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, cut_short, refusing_damage
 from ecgweb.records.timeline import Event, Timeline
 
 # It prints its complaints about markers and journals, which the samples do not need.
 logging.getLogger("bioread").disabled = True
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, "a BIOPAC .acq file"), path.open("rb") as file:
         headers = bioread.reader_for_streaming(file)
         listed = headers.datafile.channels
@@ -38,9 +38,9 @@ def read(path: Path, max_bytes: int) -> Recording:
             Event(float(marker.time_index), None, str(marker.text or marker.type))
             for marker in markers
         )
-        return Recording(
+        return ParsedFile(
             channels=tuple(
-                Channel.holding(
+                RawChannel.holding(
                     channel.data,
                     name=channel.name,
                     fs_hz=float(f"{channel.samples_per_second:.12g}"),

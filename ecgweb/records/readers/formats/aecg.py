@@ -15,8 +15,8 @@ from ecgweb.records.limits import require_few_channels, require_room
 from ecgweb.records.readers import foreign
 from ecgweb.records.readers.dates import compact_moment
 from ecgweb.records.readers.decoding import open_text
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, refusing_damage
 from ecgweb.records.readers.placing import on_one_clock
-from ecgweb.records.readers.recording import Channel, Recording, named, refusing_damage
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.units import millivolts_in, seconds_in
 
@@ -25,7 +25,7 @@ _COPIES, _ELEMENT_BYTES = 6, 600
 _KIND = "an HL7 aECG file"
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, _KIND):
         root = _parsed(path, max_bytes)
         # A median beat is mostly derived from a series, and so lies deeper than these.
@@ -44,7 +44,7 @@ def read(path: Path, max_bytes: int) -> Recording:
         start = min(filter(None, heads), default=start)
         strips = [strip for each in sets for strip in _strips(each, start)]
         notes = [f"The first of the file's {len(rhythms)} rhythm strips was read."]
-        return Recording(
+        return ParsedFile(
             channels=tuple(on_one_clock(strips)),
             timeline=Timeline.starting(start),
             notes=tuple(notes * (len(rhythms) > 1)),
@@ -76,7 +76,7 @@ def _parsed(path: Path, max_bytes: int) -> Element:
     return root
 
 
-def _strips(group: Element, start: datetime.datetime | None) -> Iterator[tuple[float, Channel]]:
+def _strips(group: Element, start: datetime.datetime | None) -> Iterator[tuple[float, RawChannel]]:
     """Yield each lead of a set, with the seconds from the start at which the set begins."""
     sequences = group.findall("{*}component/{*}sequence")
     (clock,) = (each for each in sequences if _attribute(each, "code", "code").startswith("TIME_"))
@@ -94,7 +94,7 @@ def _strips(group: Element, start: datetime.datetime | None) -> Iterator[tuple[f
             yield late_s, _channel(sequence, fs_hz)
 
 
-def _channel(sequence: Element, fs_hz: float) -> Channel:
+def _channel(sequence: Element, fs_hz: float) -> RawChannel:
     words = re.finditer(r"[^\s,]+", sequence.findtext("{*}value/{*}digits", ""))
     digits = np.fromiter((float(word[0]) for word in words), np.float64)
     unit, origin_unit = (
@@ -104,7 +104,7 @@ def _channel(sequence: Element, fs_hz: float) -> Channel:
     origin *= (millivolts_in(origin_unit or unit) or 1) / (millivolts_in(unit) or 1)
     step = float(_attribute(sequence, "value/{*}scale"))
     name = _attribute(sequence, "code", "code")
-    return Channel.scaled(digits, step, origin, name=name, fs_hz=fs_hz, unit=unit or None)
+    return RawChannel.scaled(digits, step, origin, name=name, fs_hz=fs_hz, unit=unit or None)
 
 
 def _seconds(clock: Element, name: str) -> float:

@@ -14,7 +14,7 @@ from ecgweb.errors import InputError
 from ecgweb.records.limits import require_room
 from ecgweb.records.readers.folder import only_recording
 from ecgweb.records.readers.inflation import require_room_for_zip
-from ecgweb.records.readers.recording import Recording, named, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, named, refusing_damage
 from ecgweb.scratch import new_folder
 
 _STEP_BYTES = 1 << 20
@@ -32,7 +32,7 @@ class _Scratch:
         return lambda *values, _keep=self: function(*values)
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     scratch = _Scratch()
     unpack(path, scratch.path, max_bytes)
     _, recording = only_recording(scratch.path, max_bytes)

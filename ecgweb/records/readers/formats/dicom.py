@@ -16,8 +16,8 @@ from ecgweb.errors import InputError
 from ecgweb.records.limits import require_few_channels, require_room
 from ecgweb.records.readers.dates import compact_moment
 from ecgweb.records.readers.inflation import require_room_for_streams
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, refusing_damage
 from ecgweb.records.readers.placing import on_one_clock
-from ecgweb.records.readers.recording import Channel, Recording, named, refusing_damage
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.units import millivolts_in
 
@@ -32,7 +32,7 @@ _COPIES, _ITEM_BYTES = 4, 2000
 _ITEM = re.compile(rb"\xfe\xff\x00\xe0|\xff\xfe\xe0\x00")
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     # pydicom warns of values that break the standard, and quotes them.
     with refusing_damage(path, "a DICOM file"), warnings.catch_warnings(action="ignore"):
         dataset = _parsed(path, max_bytes)
@@ -46,10 +46,12 @@ def read(path: Path, max_bytes: int) -> Recording:
         content = f"{dataset.get('ContentDate', '')}{dataset.get('ContentTime', '')}"
         start = compact_moment(str(dataset.get("AcquisitionDateTime") or content))
         left_out = len(dataset.WaveformSequence) > len(groups)
-        return Recording(
+        return ParsedFile(
             channels=tuple(on_one_clock(strips)),
             timeline=Timeline.starting(start),
-            notes=("The rhythm strip was read, and not the file's median beat.",) * left_out,
+            notes=("The rhythm strip was read, and not the file's median beat.",)
+            if left_out
+            else (),
             held_bytes=sum(len(group.WaveformData) for group in groups),
         )
 
@@ -89,7 +91,7 @@ def _rhythm_groups(path: Path, dataset: Dataset) -> list[Dataset]:
     return rhythms
 
 
-def _channels(dataset: Dataset, group: Dataset) -> Iterator[Channel]:
+def _channels(dataset: Dataset, group: Dataset) -> Iterator[RawChannel]:
     order = ">" if dataset.original_encoding[1] is False else "<"
     kind = np.dtype(order + _INTEGERS[group.WaveformSampleInterpretation])
     shape = (group.NumberOfWaveformSamples, group.NumberOfWaveformChannels)
@@ -105,7 +107,7 @@ def _channels(dataset: Dataset, group: Dataset) -> Iterator[Channel]:
         unit = next(filter(millivolts_in, spellings), spellings[0]) if step else ""
         step = (step or 1) * (_number(definition, "ChannelSensitivityCorrectionFactor") or 1)
         cutoffs = {key: _number(definition, keyword) for key, keyword in _FILTERS.items()}
-        yield Channel.scaled(
+        yield RawChannel.scaled(
             digits,
             step,
             _number(definition, "ChannelBaseline"),

@@ -10,7 +10,7 @@ from ecgweb.records.readers.columns import Column, channels_of, names_time
 from ecgweb.records.readers.dates import date_of, time_of
 from ecgweb.records.readers.foreign import ForeignFormatError
 from ecgweb.records.readers.loaders import load_variables
-from ecgweb.records.readers.recording import Recording, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, refusing_damage
 from ecgweb.records.readers.variables import Variables, recording_of, signals_in
 from ecgweb.records.timeline import Timeline
 
@@ -18,7 +18,7 @@ from ecgweb.records.timeline import Timeline
 _SCALING = re.compile(r"(?i)gain|scal(e|ing)|conversion|offset|sensitivity|lsb")
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, "an HDF5 file"):
         variables = load_variables(path, max_bytes)
         rates = [name for name in variables if name.endswith(".sampling rate")]
@@ -46,11 +46,11 @@ def _is_in_doubt(variables: Variables) -> bool:
     return scaled or (len(signals) > 1 and len(tables) != 1)
 
 
-def _opensignals(variables: Variables, devices: list[str]) -> Recording:
+def _opensignals(variables: Variables, devices: list[str]) -> ParsedFile:
     """Each device is a group. Its samples are under `raw`; those under `support` are previews."""
     tables = {device: list(_columns(variables, device)) for device in devices}
     require_few_channels(sum(map(len, tables.values())))
-    return Recording(
+    return ParsedFile(
         channels=tuple(
             channel
             for device, columns in tables.items()

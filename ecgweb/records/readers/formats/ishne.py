@@ -9,9 +9,9 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.records.readers.dates import date_of, time_of
-from ecgweb.records.readers.recording import (
-    Channel,
-    Recording,
+from ecgweb.records.readers.parsed import (
+    ParsedFile,
+    RawChannel,
     cut_short,
     ends_early,
     refusing_damage,
@@ -29,7 +29,7 @@ _PIECE_FRAMES = 1 << 17
 _KIND = "an ISHNE Holter file"
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with path.open("rb") as file:
         header, size = file.read(_HEADER_BYTES), path.stat().st_size
     with refusing_damage(path, _KIND):
@@ -52,9 +52,9 @@ def read(path: Path, max_bytes: int) -> Recording:
         )
         promised = held
     day, month, year = struct.unpack_from("<3h", header, _DATE)
-    return Recording(
+    return ParsedFile(
         channels=tuple(
-            Channel(
+            RawChannel(
                 name=_NAMES.get(codes[index], f"ECG {index + 1}"),
                 n_samples=min(held, promised),
                 read=partial(_samples, path, offset, n_leads, index, max(step_nv, 0) or 1),
@@ -62,7 +62,9 @@ def read(path: Path, max_bytes: int) -> Recording:
                 unit="nV" if step_nv > 0 else None,
                 sensor="ECG",
                 resolution=max(step_nv, 1),
-                notes=("The header gives no scale, so the values are raw counts.",) * (step_nv < 1),
+                notes=("The header gives no scale, so the values are raw counts.",)
+                if step_nv < 1
+                else (),
             )
             for index, step_nv in enumerate(steps_nv[:n_leads])
         ),

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_room
 from ecgweb.records.readers.inflation import require_room_for_zip
-from ecgweb.records.readers.recording import Recording, cut_short, named, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, cut_short, named, refusing_damage
 from ecgweb.records.readers.variables import recording_of
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     arrays = {}
     with refusing_damage(path, "a NumPy file"), path.open("rb") as file:
         if file.read(2) == b"PK":

@@ -14,9 +14,9 @@ import numpy as np
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.limits import SAMPLE_BYTES
-from ecgweb.records.readers.recording import (
-    Channel,
-    Recording,
+from ecgweb.records.readers.parsed import (
+    ParsedFile,
+    RawChannel,
     cut_short,
     named,
     refusing_damage,
@@ -25,12 +25,12 @@ from ecgweb.records.readers.recording import (
 from ecgweb.records.subject import Subject
 
 _VERSION = 2
-_FIELDS = [each.name for each in fields(Channel) if each.name != "read"]
+_FIELDS = [each.name for each in fields(RawChannel) if each.name != "read"]
 _BLOCK_SAMPLES = 1 << 20
 _KIND = "a stored upload"
 
 
-def write(path: Path, recording: Recording) -> None:
+def write(path: Path, recording: ParsedFile) -> None:
     timeline = recording.timeline
     facts = {
         "start": timeline.start_text,
@@ -47,7 +47,7 @@ def write(path: Path, recording: Recording) -> None:
                 file.write(channel.read(start, stop).astype("<f8").tobytes())
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, _KIND), path.open("rb") as file:
         if (version := int(file.readline(40).split()[-1])) > _VERSION:
             raise InputError(
@@ -58,7 +58,7 @@ def read(path: Path, max_bytes: int) -> Recording:
         offset, channels = file.tell(), []
         for each in facts["channels"]:
             channels.append(
-                Channel(
+                RawChannel(
                     name=each["name"] if isinstance(each["name"], int) else str(each["name"]),
                     n_samples=max(int(each["n_samples"]), 0),
                     read=partial(_samples, path, offset),
@@ -75,7 +75,7 @@ def read(path: Path, max_bytes: int) -> Recording:
             offset += SAMPLE_BYTES * channels[-1].n_samples
         if (size := path.stat().st_size) < offset:
             raise cut_short(path, size, offset)
-        return Recording(
+        return ParsedFile(
             channels=tuple(channels),
             subject=Subject.stated_in("\n".join(facts["subject"])),
             timeline=stored_timeline(facts.get("start"), facts.get("events", ())),

@@ -9,7 +9,7 @@ import soundfile
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_few_channels
-from ecgweb.records.readers.recording import Channel, Recording, cut_short, named, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, cut_short, named, refusing_damage
 
 _BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 # A recorder that cannot seek leaves about the largest integer in place of the size.
@@ -18,7 +18,7 @@ _PIECE_SAMPLES = 1 << 20
 _KIND = "a sound file"
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with path.open("rb") as file:
         head, size = file.read(8), path.stat().st_size
     if head.startswith(b"fLaC") and path.suffix.lower() == ".dat":
@@ -31,9 +31,9 @@ def read(path: Path, max_bytes: int) -> Recording:
         info = soundfile.info(path)
     require_few_channels(info.channels)
     full_scale = 2.0 ** (_BITS.get(info.subtype, 1) - 1)
-    return Recording(
+    return ParsedFile(
         channels=tuple(
-            Channel(
+            RawChannel(
                 name=index,
                 n_samples=info.frames,
                 read=partial(_samples, path, index, full_scale),

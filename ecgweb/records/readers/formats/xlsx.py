@@ -16,7 +16,7 @@ from ecgweb.errors import InputError
 from ecgweb.records.limits import require_room
 from ecgweb.records.readers.formats.text import read_lines
 from ecgweb.records.readers.inflation import require_room_for_zip
-from ecgweb.records.readers.recording import Recording, named, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, named, refusing_damage
 
 _MOST_ROWS = 1 << 20
 # Beside a sheet of samples, anything shorter is a cover sheet.
@@ -24,8 +24,8 @@ _FEWEST_SAMPLES = 100
 _SHOWN_UNIT = re.compile(r'[0#l][\\ ]*" ?([munµμ]?[Vs])"$')
 
 
-def read(path: Path, max_bytes: int) -> Recording:
-    found: list[tuple[int, int, Recording]] = []
+def read(path: Path, max_bytes: int) -> ParsedFile:
+    found: list[tuple[int, int, ParsedFile]] = []
     errors = []
     with (
         refusing_damage(path, "an Excel workbook"),
@@ -50,7 +50,7 @@ def read(path: Path, max_bytes: int) -> Recording:
             raise errors[0]
     _, number, recording = max(found, key=lambda each: each[0])
     note = f"Sheet {number} of {n_sheets} was read: the first with a table of samples."
-    return dataclasses.replace(recording, notes=(note,) * (n_sheets > 1) + recording.notes)
+    return dataclasses.replace(recording, notes=((note,) if n_sheets > 1 else ()) + recording.notes)
 
 
 def _lines(sheet: Any, max_bytes: int) -> Iterator[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgweb.errors import InputError
 from ecgweb.records.readers.loaders import REFUSED
-from ecgweb.records.readers.recording import imported
+from ecgweb.records.readers.parsed import imported
 
 _HDF5 = b"\x89HDF"
 _INTERPRETER_BYTES = 500_000_000

@@ -12,7 +12,7 @@ from scipy.io import matlab
 from ecgweb.records.limits import MAX_CHANNELS, require_room
 from ecgweb.records.readers.inflation import require_room_for_streams
 from ecgweb.records.readers.loaders.cells import gathered
-from ecgweb.records.readers.recording import cut_short
+from ecgweb.records.readers.parsed import cut_short
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15

@@ -178,8 +178,10 @@ def _shortfalls(layout: Layout, timeline: Timeline) -> Iterator[str]:
     coarse, with_gaps = [], []
     for channel, extent, scale in zip(frames.channels, layout.extents, layout.scales, strict=True):
         needed = max(extent.step or 0, _MICROVOLT_MV) if channel.units else extent.step or math.inf
-        coarse += [(channel, scale.step)] * (scale.step > 1.01 * needed)
-        with_gaps += [channel] * extent.has_gaps
+        if scale.step > 1.01 * needed:
+            coarse.append((channel, scale.step))
+        if extent.has_gaps:
+            with_gaps.append(channel)
     if coarse:
         worst, step = max(coarse, key=lambda pair: pair[1])
         size = f"{step / _MICROVOLT_MV:.1f} µV" if worst.units else f"{step:.3g} units"

@@ -85,7 +85,7 @@ def write(targets: Sequence[Path], description: Description) -> list[str]:
     header.write_text("\n".join(lines) + "\n", encoding="ascii")
     return [
         *frames.notes(),
-        *[_SEVERAL_RATES] * (len(set(frames.per_frame)) > 1),
+        *([_SEVERAL_RATES] if len(set(frames.per_frame)) > 1 else []),
         *_start_notes(timeline),
         *annotations.write(beside, timeline, frames.rate_hz),
     ]
@@ -100,7 +100,7 @@ def _start(timeline: Timeline) -> str:
 
 def _start_notes(timeline: Timeline) -> list[str]:
     note = "The input gives a date but no time of day, so midnight was written."
-    return [note] * (timeline.start_date is not None and timeline.start_time is None)
+    return [note] if timeline.start_date is not None and timeline.start_time is None else []
 
 
 def _fit(extent: Extent, *, bits: int) -> Scale:

@@ -14,7 +14,7 @@ _LONGEST_TEXT = 255
 
 
 def extensions(timeline: Timeline) -> list[str]:
-    return [*timeline.annotation_files()] or ["atr"] * bool(timeline.events())
+    return [*timeline.annotation_files()] or (["atr"] if timeline.events() else [])
 
 
 def write(targets: Sequence[Path], timeline: Timeline, frame_hz: float) -> list[str]:

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.samples import breathing, cut, ecg_mv, mend, whole
 
 ECG = ecg_mv()
@@ -19,7 +19,7 @@ BOTH = np.column_stack([breathing(), ECG])
 
 
 def facts(record):
-    return record.channel, record.fs_hz, record.units
+    return record.name, record.fs_hz, record.units
 
 
 @pytest.mark.parametrize(
@@ -53,9 +53,9 @@ def facts(record):
 )
 def test_matlab_variables_are_sorted_into_signals_and_facts(tmp_path, variables, expected):
     savemat(tmp_path / "rec.mat", variables, do_compression=True)
-    record = open_record(tmp_path / "rec.mat")
-    assert facts(record) == expected
-    assert_allclose(whole(record), ECG, atol=1e-12)
+    channel = open_channel(tmp_path / "rec.mat")
+    assert facts(channel) == expected
+    assert_allclose(whole(channel), ECG, atol=1e-12)
 
 
 def test_labchart_blocks_are_cut_from_one_vector_and_joined(tmp_path):
@@ -69,10 +69,10 @@ def test_labchart_blocks_are_cut_from_one_vector_and_joined(tmp_path):
         "unittextmap": [[1, -1], [1, 1]],
     }
     savemat(tmp_path / "rec.mat", variables, format="4")
-    record = open_record(tmp_path / "rec.mat")
-    assert facts(record) == ("ECG", 250, "mV")
-    assert_allclose(whole(record), ECG)
-    assert "joined" in record.notes[0]
+    channel = open_channel(tmp_path / "rec.mat")
+    assert facts(channel) == ("ECG", 250, "mV")
+    assert_allclose(whole(channel), ECG)
+    assert "joined" in channel.notes[0]
 
 
 def test_matlab_7_3_has_its_text_as_integers_and_its_cells_as_references(tmp_path):
@@ -89,16 +89,16 @@ def test_matlab_7_3_has_its_text_as_integers_and_its_cells_as_references(tmp_pat
         file.create_dataset("rec/labels", data=labels, dtype=h5py.ref_dtype)
     with (tmp_path / "rec.mat").open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file")
-    record = open_record(tmp_path / "rec.mat")
-    assert facts(record) == ("II", 250, "mV")
-    assert_allclose(whole(record), ECG)
+    channel = open_channel(tmp_path / "rec.mat")
+    assert facts(channel) == ("II", 250, "mV")
+    assert_allclose(whole(channel), ECG)
 
 
 def test_a_damaged_type_code_is_refused_and_does_not_crash_the_process(tmp_path):
     savemat(tmp_path / "rec.mat", {"ecg": ECG})
     mend(tmp_path / "rec.mat", b"ecg\0\x09\0", b"ecg\0\x08\0")
     with pytest.raises(InputError, match="damaged"):
-        open_record(tmp_path / "rec.mat")
+        open_channel(tmp_path / "rec.mat")
 
 
 def test_hdf5_data_that_lies_in_another_file_is_not_followed(tmp_path):
@@ -109,23 +109,23 @@ def test_hdf5_data_that_lies_in_another_file_is_not_followed(tmp_path):
         file["linked"] = h5py.ExternalLink(tmp_path / "other.h5", "ecg")
         file.create_dataset("raw", (1500,), "f8", external=[(tmp_path / "raw", 0, ECG.nbytes)])
     with pytest.raises(InputError, match="no samples"):
-        open_record(tmp_path / "rec.mat")
+        open_channel(tmp_path / "rec.mat")
 
 
 @pytest.mark.parametrize("array", [BOTH, BOTH.T, BOTH[np.newaxis]])
 def test_the_long_side_of_a_matrix_is_time(tmp_path, array):
     np.save(tmp_path / "rec.npy", array)
-    assert facts(open_record(tmp_path / "rec.npy")) == (1, None, None)
+    assert facts(open_channel(tmp_path / "rec.npy")) == (1, None, None)
 
 
 def test_unsigned_counts_become_floats(tmp_path):
     np.save(tmp_path / "rec.npy", np.array([5, 65535, 0, 7], "u2"))
-    assert np.diff(whole(open_record(tmp_path / "rec.npy"))).tolist() == [65530, -65535, 7]
+    assert np.diff(whole(open_channel(tmp_path / "rec.npy"))).tolist() == [65530, -65535, 7]
 
 
 def test_an_npz_gives_its_rate_and_its_pickles_are_left_alone(tmp_path):
     np.savez_compressed(tmp_path / "rec.npz", ecg=ECG, sampling_rate=250, extra={"a": 1})
-    assert facts(open_record(tmp_path / "rec.npz")) == ("ecg", 250, None)
+    assert facts(open_channel(tmp_path / "rec.npz")) == ("ecg", 250, None)
 
 
 @pytest.mark.parametrize(
@@ -134,16 +134,16 @@ def test_an_npz_gives_its_rate_and_its_pickles_are_left_alone(tmp_path):
 def test_an_array_that_is_no_recording_is_refused_with_the_cause(tmp_path, array, cause):
     np.save(tmp_path / "rec.npy", array)
     with pytest.raises(InputError, match=cause):
-        open_record(tmp_path / "rec.npy")
+        open_channel(tmp_path / "rec.npy")
 
 
 @pytest.mark.parametrize("name", ["rec.wav", "rec.flac"])
 def test_a_sound_file_gives_its_counts(tmp_path, name):
     counts = np.round(1000 * BOTH).astype("i2")
     soundfile.write(tmp_path / name, counts, 250)
-    record = open_record(tmp_path / name)
-    assert facts(record) == (1, 250, None)
-    assert_allclose(record.read(10, 900), counts[10:900, 1])
+    channel = open_channel(tmp_path / name)
+    assert facts(channel) == (1, 250, None)
+    assert_allclose(channel.read(10, 900), counts[10:900, 1])
 
 
 def test_a_workbook_is_read_from_its_first_sheet_of_samples(tmp_path):
@@ -156,10 +156,10 @@ def test_a_workbook_is_read_from_its_first_sheet_of_samples(tmp_path):
         moment = datetime.datetime(2020, 1, 2) + datetime.timedelta(milliseconds=4 * index)
         sheet.append([None, moment, value])
     book.save(tmp_path / "rec.xlsx")
-    record = open_record(tmp_path / "rec.xlsx")
-    assert facts(record) == ("ECG (mV)", 250, "mV")
-    assert_allclose(whole(record), ECG[:300])
-    assert "Sheet 2 of 2" in record.notes[0]
+    channel = open_channel(tmp_path / "rec.xlsx")
+    assert facts(channel) == ("ECG (mV)", 250, "mV")
+    assert_allclose(whole(channel), ECG[:300])
+    assert "Sheet 2 of 2" in channel.notes[0]
 
 
 COUNTS = np.round(1000 * ECG[:300]).astype(int)
@@ -181,9 +181,9 @@ def test_a_workbooks_cells_may_be_text_and_carry_their_unit(tmp_path, cells, sho
         book.active.append([f"{index / 250} s"] * with_time + [cell])
         book.active.cell(index + 1, 1 + with_time).number_format = shown
     book.save(tmp_path / "rec.xlsx")
-    record = open_record(tmp_path / "rec.xlsx")
-    assert record.fs_hz == (250 if with_time else None)
-    assert_allclose(whole(record), COUNTS / (1000 if "V" in f"{shown}{cells[0]}" else 1))
+    channel = open_channel(tmp_path / "rec.xlsx")
+    assert channel.fs_hz == (250 if with_time else None)
+    assert_allclose(whole(channel), COUNTS / (1000 if "V" in f"{shown}{cells[0]}" else 1))
 
 
 SAVERS = {
@@ -198,7 +198,7 @@ SAVERS = {
 @pytest.mark.parametrize("name", SAVERS)
 def test_a_format_is_known_by_its_content_whatever_the_extension(tmp_path, name):
     SAVERS[name](tmp_path / name)
-    assert_allclose(whole(open_record((tmp_path / name).rename(tmp_path / "rec.csv"))), ECG)
+    assert_allclose(whole(open_channel((tmp_path / name).rename(tmp_path / "rec.csv"))), ECG)
 
 
 @pytest.mark.parametrize("name", SAVERS)
@@ -206,4 +206,4 @@ def test_a_truncated_file_is_refused_as_such(tmp_path, name):
     SAVERS[name](tmp_path / name)
     cut(tmp_path / name, 1000)
     with pytest.raises(InputError, match="truncated"):
-        open_record(tmp_path / name)
+        open_channel(tmp_path / name)

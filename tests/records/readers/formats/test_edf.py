@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from ecgweb.records.readers.formats import edf
 from ecgweb.records.readers.formats.edf.data_records import DataRecords
 from tests.records.samples import cut, ecg_mv, mend, save_edf, whole
@@ -24,15 +24,15 @@ def path(tmp_path):
 @pytest.mark.parametrize("name", ["rec.edf", "rec.bdf"])
 def test_each_channel_has_its_own_rate_and_any_stretch_can_be_read(tmp_path, name, monkeypatch):
     monkeypatch.setattr(edf, "_PIECE_BYTES", 2000)
-    record = open_record(save_edf(tmp_path / name))
-    assert (record.channels, record.channel, record.fs_hz) == (("Resp", "ECG II"), "ECG II", 250)
+    channel = open_channel(save_edf(tmp_path / name))
+    assert (channel.all_names, channel.name, channel.fs_hz) == (("Resp", "ECG II"), "ECG II", 250)
     for start, stop in ((0, 1500), (249, 251), (250, 500), (1499, 1500)):
-        assert_allclose(record.read(start, stop), ECG[start:stop], atol=STEP_MV)
-    assert open_record(tmp_path / name, channel="Resp").fs_hz == 50
+        assert_allclose(channel.read(start, stop), ECG[start:stop], atol=STEP_MV)
+    assert open_channel(tmp_path / name, channel="Resp").fs_hz == 50
 
 
 def test_only_the_data_records_of_a_stretch_are_decoded(path, monkeypatch):
-    record, decode, asked = open_record(path), DataRecords.decode, []
+    record, decode, asked = open_channel(path), DataRecords.decode, []
     monkeypatch.setattr(
         DataRecords, "decode", lambda self, *span: asked.append(span) or decode(self, *span)
     )
@@ -44,8 +44,8 @@ def test_a_pause_in_a_discontinuous_file_is_a_gap(path):
     mend(path, b"EDF+C", b"EDF+D")
     mend(path, b"+5\x14\x14", b"+8\x14\x14")
     expected = np.r_[ECG[:1250], np.full(750, np.nan), ECG[1250:]]
-    assert_allclose(whole(open_record(path)), expected, atol=STEP_MV)
-    assert_allclose(open_record(path).read(1300, 2100), expected[1300:2100], atol=STEP_MV)
+    assert_allclose(whole(open_channel(path)), expected, atol=STEP_MV)
+    assert_allclose(open_channel(path).read(1300, 2100), expected[1300:2100], atol=STEP_MV)
 
 
 @pytest.mark.parametrize(
@@ -59,21 +59,21 @@ def test_a_pause_in_a_discontinuous_file_is_a_gap(path):
 )
 def test_the_liberties_that_devices_take_with_a_header_change_nothing(path, old, new):
     mend(path, old, new)
-    assert_allclose(whole(open_record(path)), ECG, atol=STEP_MV)
+    assert_allclose(whole(open_channel(path)), ECG, atol=STEP_MV)
 
 
 def test_a_file_that_ends_early_opens_up_to_its_last_whole_data_record(path):
     cut(path, 1)
-    record = open_record(path)
-    assert_allclose(whole(record), ECG[:1250], atol=STEP_MV)
-    assert "ends early: the last 1 s of the 6 s" in record.notes[0]
+    channel = open_channel(path)
+    assert_allclose(whole(channel), ECG[:1250], atol=STEP_MV)
+    assert "ends early: the last 1 s of the 6 s" in channel.notes[0]
 
 
 def test_a_file_without_one_whole_data_record_is_refused_with_both_sizes(path):
     size = path.stat().st_size
     cut(path, size - 1100)
     with pytest.raises(InputError, match=f"truncated: it has 1,100 bytes.* {size:,}"):
-        open_record(path)
+        open_channel(path)
 
 
 @pytest.mark.parametrize(
@@ -85,9 +85,9 @@ def test_our_own_mark_counts_only_while_the_header_agrees(tmp_path, edit, fs_hz,
     file = edfio.Edf([signal])
     file.local_recording_identification = "Startdate X X X ecgweb-1 samples=1400 fs=250.0"
     file.write(tmp_path / "rec.edf")
-    record = open_record(tmp_path / "rec.edf")
-    assert (record.fs_hz, record.n_samples) == (fs_hz, n_samples)
-    assert edit == "none" or not np.isnan(whole(record)).any()
+    channel = open_channel(tmp_path / "rec.edf")
+    assert (channel.fs_hz, channel.n_samples) == (fs_hz, n_samples)
+    assert edit == "none" or not np.isnan(whole(channel)).any()
 
 
 def test_the_start_and_annotations_are_those_that_pyedflib_reads(tmp_path):
@@ -97,7 +97,7 @@ def test_the_start_and_annotations_are_those_that_pyedflib_reads(tmp_path):
         [edfio.EdfAnnotation(1.5, 2, "Dosis 5 µg"), edfio.EdfAnnotation(4, None, "x")]
     )
     file.write(tmp_path / "rec.edf")
-    timeline = open_record(tmp_path / "rec.edf").timeline
+    timeline = open_channel(tmp_path / "rec.edf").timeline
     with pyedflib.EdfReader(str(tmp_path / "rec.edf")) as other:
         onsets_s, _, texts = other.readAnnotations()
     assert timeline.start_text == "2024-05-17T22:41:07.250000"
@@ -106,4 +106,4 @@ def test_the_start_and_annotations_are_those_that_pyedflib_reads(tmp_path):
 
 
 def test_the_date_that_stands_for_none_is_no_start(path):
-    assert open_record(path).timeline.start_text is None
+    assert open_channel(path).timeline.start_text is None

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.samples import ecg_mv, whole
 
 ECG = ecg_mv()
@@ -28,16 +28,16 @@ def test_opensignals_gives_its_raw_samples_and_not_a_preview(tmp_path):
             device[f"raw/channel_{number}"] = COUNTS[rows, None] // (3 - number)
             device[f"raw/channel_{number}"].attrs.update(label=f"CH{number}", sensor=sensor)
             device[f"support/level_10/channel_{number}/mean"] = COUNTS[::10, None]
-    record = open_record(tmp_path / "rec.h5")
-    assert (record.channels, record.channel, record.fs_hz) == (("CH1", "CH2"), "CH2", 250)
-    assert record.timeline.start_text == "2018-06-22T16:42:30.626000"
-    assert_allclose(whole(record), np.where(np.isin(np.arange(1500), rows), COUNTS, np.nan))
+    channel = open_channel(tmp_path / "rec.h5")
+    assert (channel.all_names, channel.name, channel.fs_hz) == (("CH1", "CH2"), "CH2", 250)
+    assert channel.timeline.start_text == "2018-06-22T16:42:30.626000"
+    assert_allclose(whole(channel), np.where(np.isin(np.arange(1500), rows), COUNTS, np.nan))
 
 
 def test_other_hdf5_is_read_where_it_holds_one_signal(tmp_path):
-    record = open_record(saved(tmp_path, {"trace": ECG}, fs=250, units="mV"))
-    assert (record.fs_hz, record.units) == (250, "mV")
-    assert_allclose(whole(record), ECG)
+    channel = open_channel(saved(tmp_path, {"trace": ECG}, fs=250, units="mV"))
+    assert (channel.fs_hz, channel.units) == (250, "mV")
+    assert_allclose(whole(channel), ECG)
 
 
 @pytest.mark.parametrize(
@@ -52,4 +52,4 @@ def test_other_hdf5_is_refused_where_the_signal_or_its_scale_is_in_doubt(
     tmp_path, arrays, attributes
 ):
     with pytest.raises(InputError, match=r"HDF5 in a layout .* h5py"):
-        open_record(saved(tmp_path, arrays, **attributes))
+        open_channel(saved(tmp_path, arrays, **attributes))

@@ -9,7 +9,7 @@ from pydicom import uid
 
 from ecgweb.errors import InputError
 from ecgweb.records.intake import admit
-from ecgweb.records.readers import loading, open_record
+from ecgweb.records.readers import loading, open_channel
 from tests.records.samples import cut, mend, whole
 from tests.records.standards import (
     DIGITS,
@@ -28,7 +28,7 @@ LIMIT = 1_000_000
 
 
 def leads_of(path):
-    return np.array([whole(lead) for lead in open_record(path).all_channels().leads])
+    return np.array([whole(lead) for lead in open_channel(path).recording().leads])
 
 
 def peak_bytes(action):
@@ -46,12 +46,12 @@ def test_the_rhythm_strip_comes_with_all_its_leads_its_unit_and_its_start(tmp_pa
     path = SAVERS[name](tmp_path / ("rec" if route == "renamed" else name))
     if route == "uploaded":
         path = admit(tmp_path, max_unpacked_bytes=LIMIT)
-    record = open_record(path)
-    assert (record.fs_hz, record.units, record.timeline.start_text) == (250, "mV", START)
-    assert [each.removeprefix("MDC_ECG_LEAD_") for each in record.channels] == ["I", "II"]
-    assert record.resolution == pytest.approx(0.0025)
+    channel = open_channel(path)
+    assert (channel.fs_hz, channel.units, channel.timeline.start_text) == (250, "mV", START)
+    assert [each.removeprefix("MDC_ECG_LEAD_") for each in channel.all_names] == ["I", "II"]
+    assert channel.resolution == pytest.approx(0.0025)
     assert_allclose(leads_of(path), LEADS_MV)
-    assert_allclose(open_record(path, channel="II").read(301, 320), LEADS_MV[1, 301:320])
+    assert_allclose(open_channel(path, channel="II").read(301, 320), LEADS_MV[1, 301:320])
 
 
 @pytest.mark.parametrize("name", SAVERS)
@@ -59,7 +59,7 @@ def test_the_patient_is_neither_shown_nor_kept(tmp_path, name):
     path = SAVERS[name](tmp_path / name)
     personal = (PERSON.encode(), b"19610201", struct.pack("<3h", 1, 2, 1961))
     assert sum(each in path.read_bytes() for each in personal) == 2
-    shown = repr(open_record(path).all_channels()).encode()
+    shown = repr(open_channel(path).recording()).encode()
     kept = admit(tmp_path, max_unpacked_bytes=LIMIT).read_bytes()
     assert not any(each in shown + kept for each in personal)
 
@@ -90,7 +90,7 @@ def test_a_dicom_median_beat_without_a_label_is_known_by_its_length(tmp_path):
 )
 def test_dicom_without_a_rhythm_strip_is_refused(tmp_path, groups, cause):
     with pytest.raises(InputError, match=cause):
-        open_record(save_dicom(tmp_path / "a.dcm", groups))
+        open_channel(save_dicom(tmp_path / "a.dcm", groups))
 
 
 def test_leads_that_were_recorded_in_turn_keep_their_place_in_time(tmp_path):
@@ -101,7 +101,7 @@ def test_leads_that_were_recorded_in_turn_keep_their_place_in_time(tmp_path):
         save_dicom(tmp_path / "a.dcm", [waveform(DIGITS[:1], names=["I"]), second]),
         save_aecg(tmp_path / "a.xml", sets),
     ):
-        first, later = open_record(path).all_channels().leads
+        first, later = open_channel(path).recording().leads
         assert_allclose(whole(first), LEADS_MV[0])
         assert_allclose(whole(later), np.r_[np.full(750, np.nan), LEADS_MV[1]])
 
@@ -123,7 +123,7 @@ def test_an_aecg_origin_and_increment_have_units_of_their_own(tmp_path):
     path = save_aecg(tmp_path / "a.xml")
     mend(path, b'<origin value="0" unit="uV"', b'<origin value="0.5" unit="mV"')
     mend(path, b'"0.004" unit="s"', b'"2.7778" unit="ms"')
-    assert open_record(path).fs_hz == 360
+    assert open_channel(path).fs_hz == 360
     assert_allclose(leads_of(path), LEADS_MV + 0.5)
 
 
@@ -133,17 +133,17 @@ def test_xml_entities_are_never_expanded(tmp_path, entity):
     path = save_aecg(tmp_path / "a.xml", prologue=f"<!DOCTYPE AnnotatedECG [<!ENTITY e {entity}>]>")
     mend(path, b"<digits>", b"<digits>&e; ")
     with pytest.raises(InputError, match="declares XML entities"):
-        open_record(path)
+        open_channel(path)
 
 
 def test_an_ishne_record_stays_on_disk(tmp_path):
     path = save_ishne(tmp_path / "a.ecg", np.tile(DIGITS, 4000))
-    open_record(save_ishne(tmp_path / "small.ecg"))
+    open_channel(save_ishne(tmp_path / "small.ecg"))
 
     def upload_and_read():
         (tmp_path / "small.ecg").unlink()
-        record = open_record(admit(tmp_path, max_unpacked_bytes=LIMIT))
-        assert_allclose(record.read(record.n_samples - 750, record.n_samples), LEADS_MV[0])
+        channel = open_channel(admit(tmp_path, max_unpacked_bytes=LIMIT))
+        assert_allclose(channel.read(channel.n_samples - 750, channel.n_samples), LEADS_MV[0])
 
     assert peak_bytes(upload_and_read) < path.stat().st_size / 10
 
@@ -151,19 +151,19 @@ def test_an_ishne_record_stays_on_disk(tmp_path):
 def test_an_ishne_record_that_ends_early_opens_up_to_its_last_whole_frame(tmp_path):
     path = save_ishne(tmp_path / "a.ecg")
     cut(path, 4 * 249 + 1)
-    assert "the last 1 s of the 3 s" in open_record(path).notes[0]
+    assert "the last 1 s of the 3 s" in open_channel(path).notes[0]
     assert_allclose(leads_of(path), LEADS_MV[:, :500])
 
 
 @pytest.mark.parametrize("stated", [0, DIGITS.size])
 def test_an_ishne_count_may_be_left_out_or_cover_all_the_leads(tmp_path, stated):
-    record = open_record(save_ishne(tmp_path / "a.ecg", stated=stated))
-    assert (record.n_samples, record.notes) == (750, ())
+    channel = open_channel(save_ishne(tmp_path / "a.ecg", stated=stated))
+    assert (channel.n_samples, channel.notes) == (750, ())
 
 
 def test_an_ishne_lead_fault_is_a_gap(tmp_path):
     digits = np.where(np.arange(750) == 9, -32768, DIGITS)
-    samples = whole(open_record(save_ishne(tmp_path / "a.ecg", digits)))
+    samples = whole(open_channel(save_ishne(tmp_path / "a.ecg", digits)))
     assert np.flatnonzero(np.isnan(samples)).tolist() == [9]
 
 

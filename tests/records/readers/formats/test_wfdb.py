@@ -4,7 +4,7 @@ import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from ecgweb.records.readers.formats.wfdb import signal_file
 from ecgweb.records.readers.formats.wfdb.packing import PACKINGS
 from tests.records.samples import breathing, cut, ecg_mv, mend, save_wfdb, whole
@@ -17,10 +17,10 @@ COUNTS = np.round(1000 * ECG).astype("<i2")
 def test_any_stretch_of_a_record_matches_what_wfdb_wrote(tmp_path, fmt, monkeypatch):
     monkeypatch.setattr(signal_file, "_PIECE_SAMPLES", 333)
     values = np.where(np.arange(1500) == 700, np.nan, ECG)
-    record = open_record(save_wfdb(tmp_path, fmt=fmt, Resp=breathing(), II=values, ABP=ECG))
-    assert (record.channel, record.fs_hz, record.units) == ("II", 250, "mV")
+    channel = open_channel(save_wfdb(tmp_path, fmt=fmt, Resp=breathing(), II=values, ABP=ECG))
+    assert (channel.name, channel.fs_hz, channel.units) == ("II", 250, "mV")
     for start, stop in ((0, 1500), (1, 2), (333, 1001), (1499, 1600)):
-        assert_allclose(record.read(start, stop), values[start:stop])
+        assert_allclose(channel.read(start, stop), values[start:stop])
 
 
 def test_first_differences_are_summed_from_the_start_of_the_file(tmp_path, monkeypatch):
@@ -28,16 +28,16 @@ def test_first_differences_are_summed_from_the_start_of_the_file(tmp_path, monke
     counts = COUNTS // 10
     np.diff(counts, prepend=counts[0]).astype("i1").tofile(tmp_path / "rec.dat")
     (tmp_path / "rec.hea").write_text(f"rec 1 250 1500\nrec.dat 8 100 12 0 {counts[0]} 0 0 II\n")
-    assert_allclose(open_record(tmp_path / "rec.hea").read(700, 1400), counts[700:1400] / 100)
+    assert_allclose(open_channel(tmp_path / "rec.hea").read(700, 1400), counts[700:1400] / 100)
 
 
 def test_a_lead_with_several_samples_a_frame_keeps_its_own_rate(tmp_path):
     np.column_stack([COUNTS[::4], COUNTS.reshape(-1, 4)]).tofile(tmp_path / "rec.dat")
     lines = ["rec 2 62.5", "rec.dat 16 1/mmHg 16 0 0 0 0 ABP", "rec.dat 16x4 1000 16 0 0 0 0 II"]
     (tmp_path / "rec.hea").write_text("\n".join(lines))
-    record = open_record(tmp_path / "rec.hea")
-    assert (record.fs_hz, record.n_samples) == (250, 1500)
-    assert_allclose(record.read(5, 1003), ECG[5:1003])
+    channel = open_channel(tmp_path / "rec.hea")
+    assert (channel.fs_hz, channel.n_samples) == (250, 1500)
+    assert_allclose(channel.read(5, 1003), ECG[5:1003])
 
 
 def test_segments_are_joined_by_name_with_their_gaps(tmp_path):
@@ -49,35 +49,35 @@ def test_segments_are_joined_by_name_with_their_gaps(tmp_path):
     master = "all/5 2 250 4600\nlayout 0\n~ 100\none 1500\ntwo 1500\nthree 1500\n"
     (tmp_path / "all.hea").write_text(master)
     expected = np.r_[np.full(100, np.nan), ECG, np.full(1500, np.nan), -ECG]
-    record = open_record(tmp_path / "all.hea")
-    assert_allclose(whole(record), expected)
-    assert_allclose(record.read(1590, 3110), expected[1590:3110])
+    channel = open_channel(tmp_path / "all.hea")
+    assert_allclose(whole(channel), expected)
+    assert_allclose(channel.read(1590, 3110), expected[1590:3110])
 
 
 def test_comments_give_the_species_mains_and_whether_it_is_simulated(tmp_path):
     comments = ["Mammal:Mouse", "mains: 50", "simulated: yes"]
-    record = open_record(save_wfdb(tmp_path, comments=comments))
-    assert (record.species, record.mains_hz, record.simulated) == ("mouse", 50, True)
+    channel = open_channel(save_wfdb(tmp_path, comments=comments))
+    assert (channel.species, channel.mains_hz, channel.simulated) == ("mouse", 50, True)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
 def test_a_micro_sign_in_the_unit_is_not_lost(tmp_path, encoding):
     header = save_wfdb(tmp_path)
     mend(header, b"/mV", "/µV".encode(encoding))
-    assert_allclose(whole(open_record(header)), ECG / 1000)
+    assert_allclose(whole(open_channel(header)), ECG / 1000)
 
 
 def test_a_record_opens_by_its_signal_file_or_stem_and_in_any_letter_case(tmp_path):
     header = save_wfdb(tmp_path)
-    assert open_record(tmp_path / "rec").n_samples == 1500
+    assert open_channel(tmp_path / "rec").n_samples == 1500
     header.rename(tmp_path / "REC.HEA")
-    assert_allclose(whole(open_record((tmp_path / "rec.dat").rename(tmp_path / "REC.DAT"))), ECG)
+    assert_allclose(whole(open_channel((tmp_path / "rec.dat").rename(tmp_path / "REC.DAT"))), ECG)
 
 
 def test_a_header_with_a_date_of_another_style_still_opens(tmp_path):
     header = save_wfdb(tmp_path)
     mend(header, b"250 1500", b"250 1500 05-Feb-2020 11:39:16")
-    assert open_record(header).timeline.start_text == "2020-02-05T11:39:16"
+    assert open_channel(header).timeline.start_text == "2020-02-05T11:39:16"
 
 
 def test_only_the_stretch_that_is_asked_for_is_decoded(tmp_path, monkeypatch):
@@ -88,7 +88,7 @@ def test_only_the_stretch_that_is_asked_for_is_decoded(tmp_path, monkeypatch):
     monkeypatch.setattr(
         signal_file.SignalFile, "_digits", lambda *given: asked.append(given[2:]) or decode(*given)
     )
-    assert_array_equal(open_record(tmp_path / "day.hea").read(20_000_000, 20_007_500), 0)
+    assert_array_equal(open_channel(tmp_path / "day.hea").read(20_000_000, 20_007_500), 0)
     assert asked == [(20_000_000, 20_007_500)]
 
 
@@ -101,7 +101,7 @@ def test_random_bytes_in_every_format_give_what_wfdb_reads(tmp_path, fmt):
     lines = ["rec 3 250 301", *(f"rec.dat {fmt}+8 200(7) 12 0 0 0 0 V{n}" for n in (1, 2, 3))]
     (tmp_path / "rec.hea").write_text("\n".join(lines))
     expected = wfdb.rdrecord(str(tmp_path / "rec")).p_signal.T
-    channels = open_record(tmp_path / "rec.hea").all_channels().records
+    channels = open_channel(tmp_path / "rec.hea").recording().channels
     for record, values in zip(channels, expected, strict=True):
         for start, stop in ((0, 301), (1, 2), (101, 300)):
             assert_allclose(record.read(start, stop), values[start:stop])
@@ -111,30 +111,30 @@ def test_random_bytes_in_every_format_give_what_wfdb_reads(tmp_path, fmt):
 def test_a_signal_file_that_ends_early_opens_up_to_its_last_whole_frame(tmp_path, fmt, fewest):
     header = save_wfdb(tmp_path, fmt=fmt, II=ecg_mv(20_000))
     cut(tmp_path / "rec.dat", 301)
-    record = open_record(header)
-    assert fewest <= record.n_samples < 19_850
-    assert_allclose(whole(record), ecg_mv(20_000)[: record.n_samples])
-    missing_s = (20_000 - record.n_samples) / 250
-    assert f"“rec.dat” ends early: the last {missing_s:g} s of the 80 s" in record.notes[0]
+    channel = open_channel(header)
+    assert fewest <= channel.n_samples < 19_850
+    assert_allclose(whole(channel), ecg_mv(20_000)[: channel.n_samples])
+    missing_s = (20_000 - channel.n_samples) / 250
+    assert f"“rec.dat” ends early: the last {missing_s:g} s of the 80 s" in channel.notes[0]
 
 
 def test_an_empty_signal_file_is_refused(tmp_path):
     header = save_wfdb(tmp_path)
     cut(tmp_path / "rec.dat", 2999)
     with pytest.raises(InputError, match=r"“rec\.dat” is truncated"):
-        open_record(header)
+        open_channel(header)
 
 
 def with_lines(folder, *lines, counts=COUNTS):
     counts.tofile(folder / "s.dat")
     (folder / "s.hea").write_text("\n".join([f"s {len(lines)} 250", *lines]), encoding="utf-8")
-    return open_record(folder / "s.hea")
+    return open_channel(folder / "s.hea")
 
 
 @pytest.mark.parametrize("unit", ["a.u.", "°C", "l/min", "cmH2O", "%"])
 def test_a_unit_may_be_any_word(tmp_path, unit):
     record = with_lines(tmp_path, f"s.dat 16 200/{unit} 11 1024 1024 0 0 ECG")
-    assert (record.channel, record.units, record.other_unit) == ("ECG", None, unit)
+    assert (record.name, record.units, record.other_unit) == ("ECG", None, unit)
     assert_allclose(whole(record), (COUNTS - 1024) / 200)
 
 
@@ -145,7 +145,7 @@ def test_a_signal_without_a_gain_is_said_to_be_uncalibrated(tmp_path, line):
 
 def test_each_signal_of_a_file_may_have_its_own_skew(tmp_path):
     lines = [f"s.dat 16:{skew} 1000 16 0 0 0 0 V{skew}" for skew in (1, 2)]
-    records = with_lines(tmp_path, *lines, counts=COUNTS.repeat(2)).all_channels().records
+    records = with_lines(tmp_path, *lines, counts=COUNTS.repeat(2)).recording().channels
     for skew, record in enumerate(records, 1):
         assert_allclose(whole(record), np.r_[ECG[skew:], [np.nan] * skew])
 
@@ -154,7 +154,7 @@ def test_namesakes_in_a_variable_layout_each_keep_their_own_samples(tmp_path):
     mend(save_wfdb(tmp_path, "one", ECG=ECG, other=-ECG), b"other", b"ECG")
     (tmp_path / "layout.hea").write_text("layout 2 250 0\n" + "~ 0 1/mV 16 0 0 0 0 ECG\n" * 2)
     (tmp_path / "all.hea").write_text("all/2 2 250 1500\nlayout 0\none 1500\n")
-    records = open_record(tmp_path / "all.hea").all_channels().records
+    records = open_channel(tmp_path / "all.hea").recording().channels
     assert_allclose([whole(record) for record in records], [ECG, -ECG])
 
 
@@ -164,7 +164,7 @@ def test_annotations_are_those_that_wfdb_wrote(tmp_path):
     ticks, texts = 1 + 700 * np.arange(len(labels)) ** 2, ["(AFIB", *[""] * (len(labels) - 1)]
     wfdb.wrann("rec", "atr", ticks, labels, aux_note=texts, fs=1000, write_dir=str(tmp_path))
     (tmp_path / "rec.notes").write_text("No annotations")
-    timeline = open_record(header).timeline
+    timeline = open_channel(header).timeline
     assert timeline.annotation_files() == {"atr": (tmp_path / "rec.atr").read_bytes()}
     assert [event.text for event in timeline.events()] == ["N (AFIB", *labels[1:]]
     assert_allclose([event.onset_s for event in timeline.events()], ticks / 1000)
@@ -173,10 +173,10 @@ def test_annotations_are_those_that_wfdb_wrote(tmp_path):
 def test_each_half_of_a_record_asks_for_the_other(tmp_path):
     save_wfdb(tmp_path).rename(tmp_path / "other.hea")
     with pytest.raises(InputError, match=r"choose its \.hea with it"):
-        open_record(tmp_path / "rec.dat")
+        open_channel(tmp_path / "rec.dat")
     (tmp_path / "rec.dat").unlink()
     with pytest.raises(InputError, match=r"needs “rec\.dat”"):
-        open_record(tmp_path / "other.hea")
+        open_channel(tmp_path / "other.hea")
 
 
 @pytest.mark.parametrize("form", ["../rec.dat", "..\\rec.dat", "{folder}/rec.dat"])
@@ -185,7 +185,7 @@ def test_a_header_cannot_name_a_file_outside_its_folder(tmp_path, form):
     (tmp_path / "inner").mkdir()
     (tmp_path / "inner" / "rec.hea").write_text(text)
     with pytest.raises(InputError, match="must lie beside its header") as caught:
-        open_record(tmp_path / "inner" / "rec.hea")
+        open_channel(tmp_path / "inner" / "rec.hea")
     assert str(tmp_path) not in str(caught.value)
 
 
@@ -193,7 +193,7 @@ def test_a_flac_signal_file_is_never_read_as_sound(tmp_path):
     header = save_wfdb(tmp_path, fmt="516")
     mend(header, b"rec.dat", b"rec_e.dat")
     signal_file = (tmp_path / "rec.dat").rename(tmp_path / "rec_e.dat")
-    assert open_record(signal_file).fs_hz == 250
+    assert open_channel(signal_file).fs_hz == 250
     header.unlink()
     with pytest.raises(InputError, match=r"Choose its \.hea"):
-        open_record(signal_file)
+        open_channel(signal_file)

@@ -20,12 +20,7 @@ from ecgweb.records.readers.formats.edf.data_records import (
     spelled,
 )
 from ecgweb.records.readers.formats.edf.timeline import STARTDATE, timeline_of
-from ecgweb.records.readers.recording import (
-    Channel,
-    Recording,
-    ends_early,
-    refusing_damage,
-)
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, ends_early, refusing_damage
 from ecgweb.records.subject import Subject
 
 # Left by this package's writer: one signal's length without padding, and its exact rate.
@@ -41,14 +36,14 @@ class Exact:
     records_per_s: float
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, KIND):
         records = DataRecords.of(path)
         signals = records.decode(0, 0) if records.count else ()
         subject = Subject.stated_in(records.header[PATIENT].decode("latin-1"))
         exact = _exact(records, signals)
         held_s, promised_s = (n * records.duration_s for n in (records.count, records.promised))
-        return Recording(
+        return ParsedFile(
             channels=tuple(_channel(records, exact, *each) for each in enumerate(signals)),
             subject=subject,
             timeline=timeline_of(records),
@@ -69,7 +64,7 @@ def _exact(records: DataRecords, signals: Sequence[Signal]) -> Exact | None:
     return None
 
 
-def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Signal) -> Channel:
+def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Signal) -> RawChannel:
     size, fs_hz = signal.samples_per_data_record, signal.sampling_frequency
     n_samples = round((records.onset_s(records.count - 1) - records.onset_s(0)) * fs_hz) + size
     gap = None
@@ -80,7 +75,7 @@ def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Sign
         gap = -(2**23 if records.is_bdf else 2**15)
     steps, span = signal.digital_max - signal.digital_min, signal.physical_max - signal.physical_min
     scaled = bool(steps and span)
-    return Channel(
+    return RawChannel(
         name=_text(signal.label),
         n_samples=n_samples,
         read=partial(_samples, records, index, signal, scaled, gap),

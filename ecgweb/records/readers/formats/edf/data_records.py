@@ -8,7 +8,7 @@ from typing import Self
 import edfio
 
 from ecgweb.records.limits import require_few_channels
-from ecgweb.records.readers.recording import cut_short
+from ecgweb.records.readers.parsed import cut_short
 
 KIND = "EDF or BDF"
 PATIENT, RECORDING, START = slice(8, 88), slice(88, 168), slice(168, 184)

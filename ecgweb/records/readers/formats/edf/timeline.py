@@ -13,7 +13,7 @@ from ecgweb.records.readers.formats.edf.data_records import (
     DataRecords,
     spelled,
 )
-from ecgweb.records.readers.recording import refusing_damage
+from ecgweb.records.readers.parsed import refusing_damage
 from ecgweb.records.timeline import Event, Timeline
 
 # EDF+ gives the year in full here.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgweb.records.limits import SAMPLE_BYTES, require_few_channels, require_room
-from ecgweb.records.readers.recording import Channel, Recording
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel
 
 Variables = Mapping[str, NDArray[Any]]
 
@@ -16,7 +16,7 @@ def is_export(variables: Variables) -> bool:
     return {"data", "datastart", "dataend", "samplerate", "titles"} <= variables.keys()
 
 
-def recording_of(variables: Variables, max_bytes: int) -> Recording:
+def recording_of(variables: Variables, max_bytes: int) -> ParsedFile:
     titles, data = variables["titles"].ravel(), variables["data"].ravel()
     require_few_channels(titles.size)
 
@@ -51,12 +51,12 @@ def recording_of(variables: Variables, max_bytes: int) -> Recording:
             "and unit were joined end to end."
         )
         channels.append(
-            Channel.holding(
+            RawChannel.holding(
                 np.concatenate(blocks),
                 name=str(title),
                 fs_hz=float(fs_hz),
                 unit=str(units.get(unit, "")),
-                notes=(joined,) * (recorded.size > 1),
+                notes=(joined,) if recorded.size > 1 else (),
             )
         )
-    return Recording(channels=tuple(channels), held_bytes=held_bytes)
+    return ParsedFile(channels=tuple(channels), held_bytes=held_bytes)

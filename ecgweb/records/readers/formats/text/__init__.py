@@ -26,7 +26,7 @@ from ecgweb.records.readers.formats.text.quantities import Quantities
 from ecgweb.records.readers.formats.text.separator import find_outer_separator
 from ecgweb.records.readers.formats.text.sidecar import with_sidecar
 from ecgweb.records.readers.formats.text.start import timeline_of
-from ecgweb.records.readers.recording import Recording, named
+from ecgweb.records.readers.parsed import ParsedFile, named
 from ecgweb.records.subject import Subject
 from ecgweb.settings.declaring import quoted
 
@@ -37,7 +37,7 @@ _FEW_LINES, _FEW_STRAYS = 20, 4
 _SPLIT_BYTES = 16
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     with open_text(path) as file:
         # A line cut at this length is too long for the head, and is refused there.
         lines = iter(lambda: file.readline(max_bytes // _SPLIT_BYTES + 1), "")
@@ -68,7 +68,7 @@ def _found(
     return head, lines, dataclasses.replace(layout, notes=doubts or layout.notes)
 
 
-def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> Recording:
+def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
     head = _head(lines, max_bytes)
     lines = chain(head, lines)
     if quantities := Quantities.found_in(head):
@@ -108,7 +108,7 @@ def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> Recording:
         for index, values in zip(wanted, table.T, strict=True)
     ]
     common_unit = None if heading.units else preamble.stated_unit(above)
-    return Recording(
+    return ParsedFile(
         channels=tuple(
             dataclasses.replace(channel, unit=channel.unit or common_unit)
             for channel in channels_of(columns, heading.fs_hz)

@@ -40,10 +40,10 @@ class Faults:
             (empty, "Empty rows were skipped, and not taken as gaps"),
             (sorted(self.skipped + footer), "Lines of text among or below the rows were skipped"),
             (unreadable, "Cells that are not numbers were read as gaps"),
-            ([self.appendix] * bool(self.appendix), "A short section at the end was skipped"),
+            ([self.appendix] if self.appendix else [], "A short section at the end was skipped"),
         ):
             if lines:
-                others = f" and {len(lines) - 1:,} more" * (len(lines) > 1)
+                others = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
                 yield f"{what}: line {lines[0]}{others}."
 
 

@@ -46,8 +46,8 @@ def _labchart(lines: Sequence[str], layout: Layout) -> Heading | None:
         units[index] = units[index] if unit in ("*", "") else unit
     untitled = max(0, layout.filled[-1] + 1 - len(titles))
     return Heading(
-        names=(*["time"] * untitled, *titles),
-        units=(*["s"] * untitled, *units),
+        names=(*(["time"] if untitled else []), *titles),
+        units=(*(["s"] if untitled else []), *units),
         fs_hz=stated_rate_hz(lines),
     )
 
@@ -86,8 +86,8 @@ def _biopac(lines: Sequence[str], layout: Layout) -> Heading | None:
             sockets = next(filter(None, described[2 * count :]), "")
             time_unit = re.split(r"[\s,;]", sockets)[0]
             return Heading(
-                names=(*["time"] * untitled, *described[: 2 * count : 2]),
-                units=(*[time_unit] * untitled, *described[1 : 2 * count : 2]),
+                names=(*(["time"] if untitled else []), *described[: 2 * count : 2]),
+                units=(*([time_unit] if untitled else []), *described[1 : 2 * count : 2]),
                 fs_hz=stated_rate_hz(lines),
             )
     return None

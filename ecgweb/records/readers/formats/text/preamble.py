@@ -73,7 +73,7 @@ def stated_leads(lines: Sequence[str]) -> list[str]:
 
 def _rates_hz(lines: Sequence[str]) -> Iterator[float]:
     folded = [" ".join(line[:500].lower().split(" ")) for line in lines]
-    for pattern in (*_RATES, *[_WATCH_RATE] * _is_watch(lines)):
+    for pattern in (*_RATES, *([_WATCH_RATE] if _is_watch(lines) else [])):
         for match in filter(None, (re.search(pattern, line) for line in folded)):
             kilo = match[3] or (match[1] or "").startswith("k")
             fs_hz = number(match[2]) * (1000 if kilo else 1)

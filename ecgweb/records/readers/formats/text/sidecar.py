@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ecgweb.records.readers.recording import Recording, stored_timeline
+from ecgweb.records.readers.parsed import ParsedFile, stored_timeline
 from ecgweb.records.subject import Subject
 
 # The memory that a character of JSON may take once it is parsed.
 _PARSED_BYTES = 30
 
 
-def with_sidecar(recording: Recording, path: Path, max_bytes: int) -> Recording:
+def with_sidecar(recording: ParsedFile, path: Path, max_bytes: int) -> ParsedFile:
     """Add what the file says, unless it is another program's or the table has since changed."""
     try:
         with path.open(encoding="utf-8") as file:
@@ -30,7 +30,7 @@ def with_sidecar(recording: Recording, path: Path, max_bytes: int) -> Recording:
     return recording
 
 
-def _described(recording: Recording, facts: dict[str, Any]) -> Recording:
+def _described(recording: ParsedFile, facts: dict[str, Any]) -> ParsedFile:
     listed = facts.get("channels") or [{"name": facts["channel"], "unit": None}]
     if len(listed) != len(recording.channels):
         listed = [{"name": each.name, "unit": None} for each in recording.channels]

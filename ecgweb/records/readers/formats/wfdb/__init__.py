@@ -12,7 +12,7 @@ from ecgweb.errors import InputError
 from ecgweb.records.readers.formats.wfdb import annotations
 from ecgweb.records.readers.formats.wfdb.header import NOTHING, Header, Signal, beside, read_header
 from ecgweb.records.readers.formats.wfdb.signal_file import SignalFile
-from ecgweb.records.readers.recording import Channel, Recording, ends_early, named
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, ends_early, named
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.units import millivolts_in
 
@@ -33,7 +33,7 @@ class Stretch:
         return self.file.signals[self.index]
 
 
-def read(path: Path, max_bytes: int) -> Recording:
+def read(path: Path, max_bytes: int) -> ParsedFile:
     header = read_header(path)
     parts = list(_segments(path, header)) if header.segments else [(path, header, 0, None)]
     stored = [list(_stretches(*part)) for part in parts]
@@ -58,7 +58,7 @@ def read(path: Path, max_bytes: int) -> Recording:
     headers = dict.fromkeys([path, *(part[0] for part in parts)])
     files = dict.fromkeys(each.file.path for each in everything)
     frame_hz = header.frame_rate_hz
-    return Recording(
+    return ParsedFile(
         channels=tuple(channels),
         subject=header.subject,
         timeline=Timeline(
@@ -127,19 +127,21 @@ def _stretches(
         yield Stretch(first_frame, min(held, promised), promised, files[name], index)
 
 
-def _channel(signal: Signal, stretches: list[Stretch], frame_hz: float, n_frames: int) -> Channel:
+def _channel(
+    signal: Signal, stretches: list[Stretch], frame_hz: float, n_frames: int
+) -> RawChannel:
     per_frame, last = stretches[0].signal.per_frame, stretches[-1]
     alike = [each for each in stretches if each.signal.per_frame == per_frame]
     # Frames that the record's last file lacks are no gap: the channel ends there.
     if last.first_frame + last.promised >= n_frames:
         n_frames = last.first_frame + last.n_frames
-    notes = ["Segments at another rate are read as gaps."] * (len(alike) < len(stretches))
+    notes = ["Segments at another rate are read as gaps."] if len(alike) < len(stretches) else []
     if guessed := next((each.signal for each in alike if not each.signal.calibrated), None):
         notes.append(
             f"This channel is uncalibrated: its header gives no gain, so WFDB's {guessed.gain:g} "
             f"counts per {guessed.unit} were assumed, and its amplitudes may be wrong."
         )
-    return Channel(
+    return RawChannel(
         name=signal.name,
         n_samples=n_frames * per_frame,
         read=partial(_samples, alike, signal.unit),

@@ -10,7 +10,7 @@ from ecgweb.errors import InputError
 from ecgweb.records.limits import require_few_channels
 from ecgweb.records.readers.dates import date_of, time_of
 from ecgweb.records.readers.decoding import open_text
-from ecgweb.records.readers.recording import named, refusing_damage
+from ecgweb.records.readers.parsed import named, refusing_damage
 from ecgweb.records.subject import Subject
 from ecgweb.settings.declaring import quoted
 

@@ -15,7 +15,7 @@ from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.readers.formats.wfdb.header import Header, Signal, beside
 from ecgweb.records.readers.formats.wfdb.packing import PACKINGS, Integers
-from ecgweb.records.readers.recording import imported, named, refusing_damage
+from ecgweb.records.readers.parsed import imported, named, refusing_damage
 
 # Of all the file's signals together, which are decoded at once.
 _PIECE_SAMPLES = 1 << 21

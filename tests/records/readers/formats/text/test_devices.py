@@ -27,19 +27,19 @@ def test_an_apple_watch_export_is_read_in_any_locale(tmp_path, rate, lead, unit,
     header = ["Nimi,Test Subject", 'Syntynyt,"1.1.2000"', "Version,1.90"]
     header += ['Device,"Watch6,1"', rate, "", "", lead, f"{unit},µV", ""]
     cells = [cell.format(*str(value).split(".")) for value in MICROVOLTS]
-    record = open_text(tmp_path, table(cells, header=header), encoding)
-    assert (record.fs_hz, record.channel, record.units) == (512.414, lead.split(",")[1], "mV")
-    assert_allclose(whole(record), MICROVOLTS / 1000)
-    assert "Subject" not in repr(record)
+    channel = open_text(tmp_path, table(cells, header=header), encoding)
+    assert (channel.fs_hz, channel.name, channel.units) == (512.414, lead.split(",")[1], "mV")
+    assert_allclose(whole(channel), MICROVOLTS / 1000)
+    assert "Subject" not in repr(channel)
 
 
 def test_polar_sensor_logger_has_three_time_columns_before_the_ecg(tmp_path):
     phone = [f"2021-01-02T08:00:{i // 73 * 0.56:06.3f}" for i in INDEX]
     header = ["Phone timestamp;sensor timestamp [ns];timestamp [ms];ecg [uV]"]
     columns = (phone, 6 * 10**17 + 7_692_308 * INDEX, 7.692308 * INDEX, MICROVOLTS)
-    record = open_text(tmp_path, table(*columns, header=header, separator=";"))
-    assert record.channels == ("ecg [uV]",)
-    assert record.fs_hz == pytest.approx(130)
+    channel = open_text(tmp_path, table(*columns, header=header, separator=";"))
+    assert channel.all_names == ("ecg [uV]",)
+    assert channel.fs_hz == pytest.approx(130)
 
 
 def test_opensignals_names_the_ecgs_socket_in_its_json(tmp_path):
@@ -51,8 +51,8 @@ def test_opensignals_names_the_ecgs_socket_in_its_json(tmp_path):
     }
     header = ["# OpenSignals Text File Format", f"# {json.dumps({'00': device})}", "# EndOfHeader"]
     text = table(INDEX % 16, ZEROS, -ECG, ECG, [""] * 600, header=header, separator="\t")
-    record = open_text(tmp_path, text)
-    assert (record.channel, record.fs_hz, record.units, record.notes) == ("A2", 100, None, ())
+    channel = open_text(tmp_path, text)
+    assert (channel.name, channel.fs_hz, channel.units, channel.notes) == ("A2", 100, None, ())
 
 
 @pytest.mark.parametrize("decimal", ".,")
@@ -61,10 +61,10 @@ def test_labchart_text_has_keys_comments_and_several_blocks(tmp_path, decimal):
     header.append("UnitName=\tL/s\t*")
     comments = ["#* dose" if i == 50 else "" for i in INDEX]
     block = table(INDEX / 250, breathing(600), ECG, comments, header=header, separator="\t")
-    record = open_text(tmp_path, 2 * block.replace("\t\n", "\n").replace(".", decimal))
-    assert (record.channels, record.fs_hz, record.units) == (("Flow", "ECG"), 250, "mV")
-    assert_allclose(whole(record), np.tile(ECG, 2))
-    assert "jumps once" in record.notes[-1]
+    channel = open_text(tmp_path, 2 * block.replace("\t\n", "\n").replace(".", decimal))
+    assert (channel.all_names, channel.fs_hz, channel.units) == (("Flow", "ECG"), 250, "mV")
+    assert_allclose(whole(channel), np.tile(ECG, 2))
+    assert "jumps once" in channel.notes[-1]
 
 
 @pytest.mark.parametrize("named", [True, False])
@@ -73,17 +73,17 @@ def test_openbci_is_in_microvolts_and_its_live_electrode_is_found(tmp_path, name
     header += ["Sample Index, EXG Channel 0, EXG Channel 1, Accel Channel 0, Timestamp"] * named
     stamps = [f"12:00:{i // 120 * 0.48:06.3f}" for i in INDEX]
     columns = (INDEX % 256, [187500.02] * 600, MICROVOLTS, breathing(600), stamps)
-    record = open_text(tmp_path, table(*columns, header=header, separator=", "))
-    assert (record.channel, record.fs_hz) == ("EXG Channel 1", 250)
-    assert_allclose(whole(record), MICROVOLTS / 1000)
+    channel = open_text(tmp_path, table(*columns, header=header, separator=", "))
+    assert (channel.name, channel.fs_hz) == ("EXG Channel 1", 250)
+    assert_allclose(whole(channel), MICROVOLTS / 1000)
 
 
 def test_shimmer_has_a_row_of_units_and_a_status_column_named_ecg(tmp_path):
     names = "S_Timestamp_Unix_CAL\tS_ECG_EMG_Status1_CAL\tS_ECG_LL-RA_24BIT_CAL\t"
     header = ['"sep=\t"', names, "CAL\tCAL\tCAL\t", "ms\tno_units\tmV\t"]
     columns = (1.6e12 + INDEX * 1000 / 512, 128 + INDEX // 300, ECG, [""] * 600)
-    record = open_text(tmp_path, table(*columns, header=header, separator="\t"))
-    assert (record.channel, record.fs_hz, record.units) == ("S_ECG_LL-RA_24BIT_CAL", 512, "mV")
+    channel = open_text(tmp_path, table(*columns, header=header, separator="\t"))
+    assert (channel.name, channel.fs_hz, channel.units) == ("S_ECG_LL-RA_24BIT_CAL", 512, "mV")
 
 
 @pytest.mark.parametrize(
@@ -99,34 +99,34 @@ def test_shimmer_has_a_row_of_units_and_a_status_column_named_ecg(tmp_path):
     ],
 )
 def test_physionet_exports_give_their_rate(tmp_path, names, units, times):
-    record = open_text(tmp_path, table(times, ECG, header=[f"{names},'V'", f"{units},'mV'"]))
-    assert (record.channel, record.fs_hz, record.units) == ("V", 360, "mV")
+    channel = open_text(tmp_path, table(times, ECG, header=[f"{names},'V'", f"{units},'mV'"]))
+    assert (channel.name, channel.fs_hz, channel.units) == ("V", 360, "mV")
 
 
 def test_a_rigol_oscilloscope_gives_its_interval_beside_the_units(tmp_path):
     header = ["X,CH1,Start,Increment,", "Sequence,Volt,-1.2e+00,2.000000e-03"]
-    record = open_text(tmp_path, table(INDEX, ECG, [""] * 600, header=header))
-    assert (record.channels, record.fs_hz) == (("CH1",), 500)
-    assert_allclose(whole(record), 1000 * ECG)
+    channel = open_text(tmp_path, table(INDEX, ECG, [""] * 600, header=header))
+    assert (channel.all_names, channel.fs_hz) == (("CH1",), 500)
+    assert_allclose(whole(channel), 1000 * ECG)
 
 
 def test_a_tektronix_oscilloscope_puts_its_facts_beside_the_first_rows(tmp_path):
     facts = ["Record Length,6.0e+02,", "Sample Interval,4.0e-03,", "Source,CH1,", *[",,"] * 597]
-    record = open_text(tmp_path, table(facts, INDEX / 250 - 1, ECG, [""] * 600))
-    assert record.fs_hz == 250
-    assert_allclose(whole(record), ECG)
+    channel = open_text(tmp_path, table(facts, INDEX / 250 - 1, ECG, [""] * 600))
+    assert channel.fs_hz == 250
+    assert_allclose(whole(channel), ECG)
 
 
 def test_a_keysight_oscilloscope_numbers_its_channels(tmp_path):
-    record = open_text(tmp_path, table(INDEX / 250, ECG, header=["x-axis,1", "second,Volt"]))
-    assert (record.channel, record.fs_hz, record.units) == ("1", 250, "mV")
+    channel = open_text(tmp_path, table(INDEX / 250, ECG, header=["x-axis,1", "second,Volt"]))
+    assert (channel.name, channel.fs_hz, channel.units) == ("1", 250, "mV")
 
 
 def test_biopac_text_has_the_channels_lengths_under_their_names(tmp_path):
     header = ["run.acq", "4 msec/sample", "1 channels", "ECG", "mV", "min\tCH1\t", "\t600\t"]
-    record = open_text(tmp_path, table(INDEX / 15_000, ECG, header=header, separator="\t"))
-    assert (record.channel, record.fs_hz, record.units) == ("ECG", 250, "mV")
-    assert_allclose(whole(record), ECG)
+    channel = open_text(tmp_path, table(INDEX / 15_000, ECG, header=header, separator="\t"))
+    assert (channel.name, channel.fs_hz, channel.units) == ("ECG", 250, "mV")
+    assert_allclose(whole(channel), ECG)
 
 
 @pytest.mark.parametrize("with_time", [True, False])
@@ -135,13 +135,13 @@ def test_biopac_student_lab_gives_each_name_and_unit_a_line(tmp_path, with_time)
     header += ["Heart Rate", "BPM", "Chest", "microvolts", "sec," * with_time + "CH40,CH1,"]
     header += ["," * with_time + "600 samples,600 samples,"]
     columns = (*[INDEX / 250] * with_time, 70 + breathing(600), MICROVOLTS, [""] * 600)
-    record = open_text(tmp_path, table(*columns, header=header))
-    assert (record.channels, record.channel) == (("Heart Rate", "Chest"), "Chest")
-    assert (record.fs_hz, record.timeline.start_text) == (250, "2024-02-15T16:31:23.731000")
-    assert_allclose(whole(record), MICROVOLTS / 1000)
+    channel = open_text(tmp_path, table(*columns, header=header))
+    assert (channel.all_names, channel.name) == (("Heart Rate", "Chest"), "Chest")
+    assert (channel.fs_hz, channel.timeline.start_text) == (250, "2024-02-15T16:31:23.731000")
+    assert_allclose(whole(channel), MICROVOLTS / 1000)
 
 
 def test_the_arduino_serial_monitor_stamps_its_lines_in_bursts(tmp_path):
     stamps = [f"23:59:{i // 8 * 0.032:06.3f} ->" for i in INDEX]
-    record = open_text(tmp_path, table(stamps, MICROVOLTS.astype(int), separator=" "))
-    assert (record.fs_hz, record.n_samples) == (250, 600)
+    channel = open_text(tmp_path, table(stamps, MICROVOLTS.astype(int), separator=" "))
+    assert (channel.fs_hz, channel.n_samples) == (250, 600)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from tests.records.samples import breathing, ecg_mv, open_text, table, whole
 
 ECG = ecg_mv(120)
@@ -40,13 +40,13 @@ def fresh_path(tmp_path_factory):
 def assert_record_or_refusal(path, content):
     path.write_bytes(content)
     try:
-        record = open_record(path)
+        channel = open_channel(path)
     except InputError as error:
         message = str(error)
     else:
-        message = " ".join(record.notes)
-        assert whole(record).size == record.n_samples > 0
-        assert not np.isinf(whole(record)).any()
+        message = " ".join(channel.notes)
+        assert whole(channel).size == channel.n_samples > 0
+        assert not np.isinf(whole(channel)).any()
     assert str(path.parent) not in message
     assert "\n" not in message
 
@@ -81,9 +81,9 @@ def test_a_table_reads_the_same_however_it_is_saved(
         with pytest.raises(InputError, match="ambiguous"):
             open_text(path.parent, text, encoding, path.name)
         return
-    record = open_text(path.parent, text, encoding, path.name)
-    assert (record.fs_hz, record.channel.lower(), record.units) == (250, "ecg (µv)", "mV")
-    assert_allclose(whole(record), ECG + 0.00025)
+    channel = open_text(path.parent, text, encoding, path.name)
+    assert (channel.fs_hz, channel.name.lower(), channel.units) == (250, "ecg (µv)", "mV")
+    assert_allclose(whole(channel), ECG + 0.00025)
 
 
 @given(st.lists(SOUP, max_size=12))

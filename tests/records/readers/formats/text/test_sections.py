@@ -14,19 +14,19 @@ def timed(n_samples, above=()):
 
 @pytest.mark.parametrize("parting", [[""], ["[Data]"], ["", "Samples"]])
 def test_a_table_of_settings_above_the_samples_is_no_part_of_them(tmp_path, parting):
-    record = open_text(tmp_path, timed(600, ["Channel,Gain", *GAINS, *parting]))
-    assert (record.channels, record.fs_hz) == (("ecg",), 250)
-    assert record.notes == ("A short table from line 2 was skipped for the longer one.",)
-    assert_allclose(whole(record), ecg_mv(600))
+    channel = open_text(tmp_path, timed(600, ["Channel,Gain", *GAINS, *parting]))
+    assert (channel.all_names, channel.fs_hz) == (("ecg",), 250)
+    assert channel.notes == ("A short table from line 2 was skipped for the longer one.",)
+    assert_allclose(whole(channel), ecg_mv(600))
 
 
 @pytest.mark.parametrize("n_samples", [600, 10_340, 21_000])
 @pytest.mark.parametrize("parting", ["\nBeat,RR", "[Beats]"])
 def test_a_table_of_results_below_the_samples_is_no_part_of_them(tmp_path, parting, n_samples):
-    record = open_text(tmp_path, timed(n_samples) + table(GAINS, header=[parting]))
+    channel = open_text(tmp_path, timed(n_samples) + table(GAINS, header=[parting]))
     line = n_samples + 2 + parting.count("\n")
-    assert record.notes == (f"A short section at the end was skipped: line {line}.",)
-    assert_allclose(whole(record), ecg_mv(n_samples))
+    assert channel.notes == (f"A short section at the end was skipped: line {line}.",)
+    assert_allclose(whole(channel), ecg_mv(n_samples))
 
 
 @pytest.mark.parametrize("row", [30, 580])
@@ -40,9 +40,9 @@ def test_a_message_or_the_header_again_begins_no_new_table(tmp_path, row, messag
 @pytest.mark.parametrize("title", ["[Data]", "BEGIN DATA", "# EndOfHeader"])
 def test_a_title_does_not_make_two_columns_of_counts_one(tmp_path, title):
     counts = np.round([400 + 300 * ecg_mv(600), 500 + 90 * breathing(600)]).astype(int)
-    record = open_text(tmp_path, table(*counts, header=["[Channels]", "1,200,0", title]))
-    assert record.channels == (0, 1)
-    assert_allclose(whole(record), counts[0])
+    channel = open_text(tmp_path, table(*counts, header=["[Channels]", "1,200,0", title]))
+    assert channel.all_names == (0, 1)
+    assert_allclose(whole(channel), counts[0])
 
 
 def test_rows_that_belong_to_several_leads_in_turn_are_refused(tmp_path):

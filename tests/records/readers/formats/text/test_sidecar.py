@@ -26,7 +26,7 @@ def opened(folder, facts, *others):
 
 def test_the_first_releases_sidecar_names_its_one_channel(tmp_path):
     record = opened(tmp_path, FACTS)
-    assert (record.channel, record.fs_hz, record.species) == ("II", 250.001, "rat")
+    assert (record.name, record.fs_hz, record.species) == ("II", 250.001, "rat")
 
 
 def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(tmp_path):
@@ -36,8 +36,8 @@ def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(t
         "events": [{"onset_s": 1.5, "duration_s": None, "text": "dose"}] * 3000,
     }
     record = opened(tmp_path, FACTS | more, breathing(600))
-    assert (record.channels, record.channel) == (("P", "II"), "II")
-    assert record.all_channels().records[0].other_unit == "mmHg"
+    assert (record.all_names, record.name) == (("P", "II"), "II")
+    assert record.recording().channels[0].other_unit == "mmHg"
     assert record.timeline.start_text == more["start"]
     assert list(record.timeline.events()) == [Event(1.5, None, "dose")] * 3000
 
@@ -47,4 +47,4 @@ def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(t
 )
 def test_a_sidecar_that_is_not_this_tables_is_passed_over(tmp_path, facts):
     record = opened(tmp_path, facts)
-    assert (record.channel, record.fs_hz) == ("signal (mV)", 250)
+    assert (record.name, record.fs_hz) == ("signal (mV)", 250)

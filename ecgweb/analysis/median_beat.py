@@ -21,7 +21,7 @@ _BEFORE_R, _AFTER_R = 0.35, 0.6
 
 
 @dataclass(frozen=True, eq=False)
-class AverageBeat:
+class MedianBeat:
     """A median beat, with its R peak at time 0 and its PR level at height 0."""
 
     time_s: Floats
@@ -52,7 +52,7 @@ class AverageBeat:
         return float(np.interp(near_s, self.time_s, self.values).mean())
 
 
-def levelled(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> Floats:
+def remove_baseline(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> Floats:
     """Return the signal less its baseline, a cubic spline through its PR levels."""
     back = round(species.pr_s * fs_hz)
     reach = round(_LEVEL_REACH * back)
@@ -65,9 +65,7 @@ def levelled(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> Fl
     return np.asarray(signal - baseline(np.arange(signal.size).clip(knots[0], knots[-1])))
 
 
-def average_beat(
-    signal: Floats, beats: Beats, species: Species, fs_hz: float
-) -> AverageBeat | None:
+def median_beat(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> MedianBeat | None:
     """Return the median of a levelled signal's beats; None if all have a gap in one place."""
     first = -round(max(_BEFORE_R * beats.interval, 1.3 * species.pr_s * fs_hz, 2))
     last = round(max(_AFTER_R * beats.interval, 1.3 * species.st_s * fs_hz, 2))
@@ -75,4 +73,4 @@ def average_beat(
     rows = windows(signal, beats.peaks[:-1], first, last)
     if np.isnan(rows).all(axis=0).any():
         return None
-    return AverageBeat(np.arange(first, last + 1) / fs_hz, np.nanmedian(rows, axis=0), species)
+    return MedianBeat(np.arange(first, last + 1) / fs_hz, np.nanmedian(rows, axis=0), species)

@@ -22,7 +22,7 @@ from ecgweb.settings.declaring import quoted
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Channel:
+class RawChannel:
     """One signal. `read(start, stop)` gives a new array in the file's own unit."""
 
     name: str | int
@@ -70,8 +70,8 @@ class Channel:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Recording:
-    channels: tuple[Channel, ...]
+class ParsedFile:
+    channels: tuple[RawChannel, ...]
     subject: Subject = field(default_factory=Subject)
     timeline: Timeline = field(default_factory=Timeline)
     notes: tuple[str, ...] = ()

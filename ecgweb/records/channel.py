@@ -10,10 +10,11 @@ from ecgweb.settings.declaring import quoted_list
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record:
+class Channel:
     """What a file says about one channel, and a way to read any stretch of it."""
 
-    name: str
+    # The stem of its file's name.
+    record_name: str
     # Changes whenever the files' content does, so that it can key a cache.
     digest: str
     fs_hz: float | None
@@ -21,8 +22,9 @@ class Record:
     fs_source: str | None
     n_samples: int
     # A channel's name, or its position from 0 where the file names none.
-    channel: str | int
-    channels: tuple[str | int, ...]
+    name: str | int
+    # The names of all the channels in its file.
+    all_names: tuple[str | int, ...]
     # "mV", or None where the file gives no voltage and the values are left as they are.
     units: str | None
     # read(start, stop) gives those samples as a new array, NaN where missing.
@@ -39,26 +41,28 @@ class Record:
     prefilter: str = ""
     transducer: str = ""
     timeline: Timeline = field(default_factory=Timeline)
-    # Behind `all_channels`; None where the samples come from no file.
-    open_channels: Callable[[], "Channels"] | None = None
+    # Behind `recording`; None where the samples come from no file.
+    open_recording: Callable[[], "Recording"] | None = None
 
     @property
     def subject(self) -> Subject:
         return Subject(species=self.species, mains_hz=self.mains_hz, simulated=self.simulated)
 
-    def all_channels(self) -> "Channels":
+    def recording(self) -> "Recording":
         """Return every channel of the same file, each at its own rate."""
         return (
-            self.open_channels() if self.open_channels else Channels((self,), (self,), self.notes)
+            self.open_recording()
+            if self.open_recording
+            else Recording((self,), (self,), self.notes)
         )
 
 
 @dataclass(frozen=True)
-class Channels:
+class Recording:
     """A file's channels in their order, those that are ECG leads, and all notes on them, once."""
 
-    records: tuple[Record, ...]
-    leads: tuple[Record, ...]
+    channels: tuple[Channel, ...]
+    leads: tuple[Channel, ...]
     notes: tuple[str, ...]
 
 
