@@ -1,9 +1,8 @@
 """Warnings for when the hum is not where the settings take it to be."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
 
+from ecgweb.errors import Remedy
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Excerpt, Settings
 from ecgweb.filters.design import Design
@@ -15,19 +14,6 @@ from ecgweb.settings.kinds import write
 
 _REMOVED_DB = 10
 _MISSED_DB = 3
-
-
-@dataclass(frozen=True)
-class Remedy:
-    """A warning that one change of settings mends; the page gives it a button."""
-
-    warning: str
-    label: str
-    changes: Mapping[str, str]
-
-    def __str__(self) -> str:
-        changes = " and ".join(f"{name} to {value}" for name, value in self.changes.items())
-        return f"{self.warning} Set {changes}."
 
 
 def mains_mismatch(

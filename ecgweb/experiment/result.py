@@ -7,10 +7,11 @@ from ecgweb.analysis import measures
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
 from ecgweb.arrays import Floats, bridge_gaps
+from ecgweb.errors import Remedy
 from ecgweb.experiment.alignment import FilterRun, apply_with_tail, linear_part, measure_delay
 from ecgweb.experiment.beat_changes import BeatChanges
 from ecgweb.experiment.reference import Reference
-from ecgweb.experiment.remedies import Remedy, alias_notes, mains_mismatch
+from ecgweb.experiment.remedies import alias_notes, mains_mismatch
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
 from ecgweb.filters.design import Adaptive, Design

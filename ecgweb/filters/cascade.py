@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -68,10 +68,15 @@ def in_series(*parts: Iir | Fir) -> Iir | Fir | Cascade:
         members=parts,
         facts=tuple(fact for part in parts for fact in part.facts),
         notes=tuple(note for part in parts for note in part.notes),
-        sketch=lambda: tuple(sketch for part in parts for sketch in part.sketch()),
+        remedies=tuple(remedy for part in parts for remedy in part.remedies),
+        sketch=partial(_sketches, parts),
         features_hz=tuple(feature for part in parts for feature in part.features_hz),
         highpass_hz=parts[0].highpass_hz,
     )
+
+
+def _sketches(parts: tuple[Iir | Fir, ...]) -> tuple[Sketch, ...]:
+    return tuple(sketch for part in parts for sketch in part.sketch())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -84,6 +89,10 @@ class AdaptiveCascade(Adaptive):
     @property
     def exact_delay(self) -> float | None:
         return self.stages.exact_delay
+
+    @property
+    def is_causal(self) -> bool:
+        return self.adaptive.is_causal and self.stages.is_causal
 
     def apply(self, signal: Floats) -> Floats:
         return self.stages.apply(self.adaptive.apply(signal))

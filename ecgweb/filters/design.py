@@ -5,11 +5,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from ecgweb.arrays import Floats
+import numpy as np
+
+from ecgweb.arrays import Floats, bridge_gaps
+from ecgweb.errors import Remedy
 from ecgweb.settings.declaring import Group
 
 # One line of the report on a design: what, and its value in words.
 Fact = tuple[str, str]
+# Filters the next block of one lead, and remembers its state. NaN goes in and out at a gap.
+BlockFilter = Callable[[Floats], Floats]
+_STREAM_CHUNK = 500_000
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ class Design(ABC):
     fs_hz: float
     facts: tuple[Fact, ...] = ()
     notes: tuple[str, ...] = ()
+    # Warnings that the design will not do, each with the settings that would.
+    remedies: tuple[Remedy, ...] = ()
     # Gives plots of how the design was reached; called only if someone looks.
     sketch: Callable[[], tuple[Sketch, ...]] = tuple
     # The cutoff of its high-pass stage, if it has one.
@@ -51,6 +59,11 @@ class Design(ABC):
     @abstractmethod
     def exact_delay(self) -> float | None:
         """The delay in samples, or None where it depends on frequency."""
+
+    @property
+    def is_causal(self) -> bool:
+        """Whether an output sample depends only on that input sample and earlier ones."""
+        return False
 
     def report(self) -> tuple[Fact, ...]:
         """Return what was really designed."""
@@ -71,6 +84,31 @@ class Adaptive(Design):
     @abstractmethod
     def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:
         """Return a long signal filtered, in consecutive chunks, with its gaps."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CausalAdaptive(Adaptive):
+    """An adaptive filter that can run live, and subtracts its estimate with no delay."""
+
+    @abstractmethod
+    def start(self) -> BlockFilter:
+        """Return the filter in its initial state, to be given consecutive blocks of one lead."""
+
+    @property
+    def is_causal(self) -> bool:
+        return True
+
+    @property
+    def exact_delay(self) -> float:
+        return 0.0
+
+    def apply(self, signal: Floats) -> Floats:
+        return bridge_gaps(self.start()(np.asarray(signal, float)))
+
+    def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:
+        process = self.start()
+        for first in range(0, n_samples, _STREAM_CHUNK):
+            yield process(read(first, min(first + _STREAM_CHUNK, n_samples)))
 
 
 @dataclass(frozen=True)

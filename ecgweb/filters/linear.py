@@ -53,6 +53,10 @@ class Linear(Design):
     @abstractmethod
     def zeros_and_poles(self) -> tuple[Complexes, Complexes]: ...
 
+    @property
+    def is_causal(self) -> bool:
+        return not self.zero_phase
+
     def apply(self, signal: Floats) -> Floats:
         return self.apply_steady_state(bridge_gaps(signal))
 
