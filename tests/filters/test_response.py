@@ -4,6 +4,7 @@ from scipy import signal as dsp
 
 from ecgweb.filters import response
 from ecgweb.levels import DEEPEST_DB
+from ecgweb.sampling import alias_hz
 from tests.pipeline import designed
 
 
