@@ -12,7 +12,7 @@ LOWEST := .venv/lowest
 QUICK_TESTS := tests/cli tests/test_api.py tests/records/readers/test_real_files.py \
 	tests/web/server/test_uploads.py
 
-.PHONY: run test test-lowest lint requirements
+.PHONY: run test test-lowest test-firmware lint requirements
 
 run: .venv/.runtime
 	$(BIN)/python app.py $(ARGS)
@@ -28,6 +28,10 @@ test-lowest: .venv/.dev
 	$(BIN)/uv pip install --quiet --python $(LOWEST) -c requirements-dev.txt hypothesis psutil pytest
 	$(BIN)/uv pip install --quiet --python $(LOWEST) -c requirements-dev.txt --no-deps pyedflib
 	$(LOWEST)/bin/python -m pytest --quiet -p no:cacheprovider $(QUICK_TESTS)
+
+# It needs Arm's compiler and QEMU. Its files are named check_*, so that `make test` leaves them out.
+test-firmware: .venv/.dev
+	$(BIN)/python -m pytest tests/firmware/check_*.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
