@@ -69,6 +69,10 @@ class Design(ABC):
         """Return what was really designed."""
         return self.facts
 
+    def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
+        """Return plots of how it adapts to this signal, if it does."""
+        return ()
+
     def require_length(self, n_samples: int) -> None:  # noqa: B027 (most designs suit any length)
         """Refuse a signal too short for this filter."""
 
@@ -76,10 +80,6 @@ class Design(ABC):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Adaptive(Design):
     """A filter that follows the signal, and so has no response or coefficients of its own."""
-
-    @abstractmethod
-    def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
-        """Return plots of what it does with this signal."""
 
     @abstractmethod
     def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:

@@ -1,38 +1,80 @@
 """The two cards on the filter itself: its response, and the report of what was designed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from itertools import groupby
 
 from dash import Output, html
 from dash.development.base_component import Component
 
 from ecgweb.experiment.result import Result
-from ecgweb.filters.design import Adaptive, Fact
+from ecgweb.filters.design import Fact
 from ecgweb.filters.linear import Linear
-from ecgweb.web.components.widgets import aria, panel, table, tabs
+from ecgweb.web.components.plots import Plot
+from ecgweb.web.components.scene import ExploreScene
+from ecgweb.web.components.widgets import aria, table, tabs
 from ecgweb.web.figures import style
 from ecgweb.web.figures.frequency import spectrum_figure
 from ecgweb.web.figures.response import VIEWS
 from ecgweb.web.figures.sketches import sketch_figure
+from ecgweb.web.figures.style import Figure
 from ecgweb.web.server.services import services
-from ecgweb.web.state.links import Query
 from ecgweb.web.state.live import Shown
 
-RESPONSE, VIEW, VIEW_TABS, PANEL_TABS = DESIGN_OUTPUTS = (
-    Output("response", "figure"),
+VIEW, VIEW_TABS, PANEL_TABS = DESIGN_OUTPUTS = (
     Output("design-cards", "data-view"),
     Output("views", "children"),
     Output("panels", "children"),
 )
 REPORT = Output("report", "children")
 _PANELS = {"design": "What was designed", "checks": "Checks"}
-_TRACKING = {"tracking": "What it tracked", "spectrum": "Spectrum"}
+# Finding the zeros of a longer filter takes long enough to count as a heavy request.
 _QUICK_ORDER = 300
 
 
+def _views(scene: ExploreScene) -> dict[str, tuple[str, Callable[[], Figure]]]:
+    """Return the label and the figure function of each view of this design, the default first."""
+    result, design = scene.result, scene.result.design
+    views: dict[str, tuple[str, Callable[[], Figure]]] = {}
+    if isinstance(design, Linear):
+        for key, (label, draw) in VIEWS.items():
+            views[key] = label, partial(draw, design, result, scene.pinned)
+    else:
+        # It has no fixed response, so show what it followed.
+        views["tracking"] = "What it tracked", partial(_tracking_figure, result)
+        views["spectrum"] = "Spectrum", partial(spectrum_figure, result)
+    for sketch in design.sketch():
+        views[sketch.title.lower()] = sketch.title, partial(sketch_figure, [sketch])
+    return views
+
+
+def _chosen(scene: ExploreScene, views: Collection[str]) -> str:
+    asked = scene.query.get("view", "")
+    return asked if asked in views else next(iter(views))
+
+
+def _response(scene: ExploreScene) -> Figure:
+    views, design = _views(scene), scene.result.design
+    view = _chosen(scene, views)
+    if view == "poles" and isinstance(design, Linear) and design.order > _QUICK_ORDER:
+        services().count_as_heavy()
+    _, draw = views[view]
+    return draw()
+
+
+def _tracking_figure(result: Result) -> Figure:
+    reference = result.reference
+    unit = style.unit_label(reference.units)
+    return sketch_figure(result.design.sketch_on(result.input, reference.start_s, unit))
+
+
+RESPONSE = Plot("response", "The filter's response", _response, "Response")
+
+
 def design_cards() -> Component:
+    """Return the cards of the response and of the report."""
     views = html.Div(id="views", className="tabs", role="group", **aria(label="Response"))
-    response = [panel("response", "The filter's response", html.H2("Response"), views)]
+    response = [RESPONSE.panel(html.H2("Response"), views)]
     report = [
         html.Div(id="panels", className="tabs", role="group", **aria(label="Report")),
         html.Div(id="report", tabIndex=0, role="region", **aria(label="The design")),
@@ -41,41 +83,17 @@ def design_cards() -> Component:
     return html.Div(cards, id="design-cards")
 
 
-def design_view(query: Query, result: Result, pinned: Result | None) -> Shown:
-    design = result.design
-    if isinstance(design, Linear):
-        response = _response(query.get("view", ""), design, result, pinned)
-    else:
-        assert isinstance(design, Adaptive)
-        response = _tracking(query.get("view", ""), design, result)
-    chosen = "checks" if query.get("panel") == "checks" else "design"
-    report = _checks(result) if chosen == "checks" else [_facts(design.report())]
-    return response | {PANEL_TABS: tabs("panel", _PANELS, chosen), REPORT: report}
-
-
-def _response(asked: str, design: Linear, result: Result, pinned: Result | None) -> Shown:
-    labels = {key: label for key, (label, _) in VIEWS.items()}
-    sketches = {sketch.title.lower(): sketch for sketch in design.sketch()}
-    labels |= {key: sketch.title for key, sketch in sketches.items()}
-    view = asked if asked in labels else "gain"
-    if view == "poles" and design.order > _QUICK_ORDER:
-        services().count_as_heavy()
-    if view in sketches:
-        figure = sketch_figure([sketches[view]])
-    else:
-        figure = VIEWS[view][1](design, result, pinned)
-    return {RESPONSE: figure, VIEW: view, VIEW_TABS: tabs("view", labels, view)}
-
-
-def _tracking(asked: str, design: Adaptive, result: Result) -> Shown:
-    """An adaptive filter has no fixed response, so show what it followed."""
-    reference, view = result.reference, asked if asked in _TRACKING else "tracking"
-    if view == "spectrum":
-        figure = spectrum_figure(result)
-    else:
-        unit = style.unit_label(reference.units)
-        figure = sketch_figure(design.sketch_on(result.input, reference.start_s, unit))
-    return {RESPONSE: figure, VIEW: view, VIEW_TABS: tabs("view", _TRACKING, view)}
+def design_view(scene: ExploreScene) -> Shown:
+    """Return the tabs of both cards, and the report or the checks."""
+    labels = {key: label for key, (label, _) in _views(scene).items()}
+    view, result = _chosen(scene, labels), scene.result
+    panel = "checks" if scene.query.get("panel") == "checks" else "design"
+    return {
+        VIEW: view,
+        VIEW_TABS: tabs("view", labels, view),
+        PANEL_TABS: tabs("panel", _PANELS, panel),
+        REPORT: _checks(result) if panel == "checks" else [_facts(result.design.report())],
+    }
 
 
 def _facts(facts: Iterable[Fact]) -> Component:

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from ecgweb.filters.export import FORMATS
 from ecgweb.web.components.messages import notices
+from ecgweb.web.components.plots import registered_plots
 from ecgweb.web.components.widgets import action_button, aria, download_button, drawer, fold
 from ecgweb.web.routes.downloads import SIGNAL_FORMATS
 from ecgweb.web.server.config import Config
@@ -16,16 +17,6 @@ from ecgweb.web.state.address import shared_stores
 from ecgweb.web.state.links import Query
 
 NAME = "ECG Filter Lab"
-_PLOTS = {
-    "on-explore": {"trace": "Trace", "overlay": "Overlay", "response": "Response"},
-    "on-tradeoff": {
-        "rat-plot": "Rat",
-        "human-plot": "Human",
-        "q-plot": "ε by Q",
-        "rejection-plot": "ε by hum removed",
-        "strips-plot": "Strips",
-    },
-}
 
 
 def add_page(
@@ -60,7 +51,8 @@ def _take_stores(parent: Any) -> Iterator[Component]:
             yield from [child] if isinstance(child, dcc.Store) else _take_stores(child)
 
 
-def shell(config: Config) -> list[Component]:
+def shell(app: Dash, config: Config) -> list[Component]:
+    """Return the app's layout, once its pages are registered."""
     menu = [
         dcc.Link(page["name"], href=path, id={"type": "menu-link", "name": path})
         for page in dash.page_registry.values()
@@ -69,7 +61,7 @@ def shell(config: Config) -> list[Component]:
     tools = [
         action_button("Reset", "reset", className="reset"),
         html.Button("Copy link", id="copy-link"),
-        _download_menu(),
+        _download_menu(app),
     ]
     header = [
         html.H1(dcc.Link(NAME, href=config.prefix)),
@@ -104,7 +96,7 @@ def register(app: Dash) -> None:
         )
 
 
-def _download_menu() -> Component:
+def _download_menu(app: Dash) -> Component:
     clean = [
         download_button("Clean this recording", "clean", className="primary"),
         html.P("Every lead with its hum removed by the tracker, and a report.", className="small"),
@@ -126,8 +118,10 @@ def _download_menu() -> Component:
     rows.append(_menu_row("Coefficients", coefficients))
     for kind in ("svg", "png"):
         buttons = [
-            html.Button(label, id={"type": "image", "name": f"{plot}/{kind}"}, className=page)
-            for page, plots in _PLOTS.items()
+            html.Button(
+                label, id={"type": "image", "name": f"{plot}/{kind}"}, className=f"on-{page}"
+            )
+            for page, plots in registered_plots(app).items()
             for plot, label in plots.items()
         ]
         rows.append(_menu_row(f"Figure as {kind.upper()}", buttons))

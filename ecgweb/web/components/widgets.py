@@ -35,24 +35,6 @@ def graph(
     return html.Div(plot, className=f"plot {graph_id}", role="figure", **aria(label=description))
 
 
-def panel(
-    graph_id: str, description: str, *heading: Component, config: Values | None = None
-) -> Component:
-    """Return a plot under its heading, with a button that gives it the whole page."""
-    enlarge = html.Button(
-        id={"type": "enlarge", "name": graph_id},
-        className="enlarge",
-        title="Enlarge, or go back",
-        **aria(label=f"Enlarge: {description}", pressed=False),
-    )
-    parts = [
-        html.Div(heading, className="head"),
-        enlarge,
-        graph(graph_id, description, config=config),
-    ]
-    return html.Div(parts, className="panel", id=f"{graph_id}-panel")
-
-
 def drawer(name: str, children: Sequence[Component], *, is_open: bool = False) -> Component:
     """Return components that callbacks can read and write, but that are mounted only while open.
 

@@ -11,20 +11,34 @@ from ecgweb.experiment.settings import Settings
 from ecgweb.formatting import epsilon
 from ecgweb.reporting import readout
 from ecgweb.web.components import lesson_panel, time_plots
-from ecgweb.web.components.design_panel import DESIGN_OUTPUTS, REPORT, design_cards, design_view
+from ecgweb.web.components.design_panel import (
+    DESIGN_OUTPUTS,
+    REPORT,
+    RESPONSE,
+    design_cards,
+    design_view,
+)
 from ecgweb.web.components.lesson_panel import LESSON_OUTPUTS, lesson_view
 from ecgweb.web.components.measures import MEASURES, measure_cards, readings
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages
+from ecgweb.web.components.plots import Plot, draw_all, register_plots
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
+from ecgweb.web.components.scene import ExploreScene
 from ecgweb.web.components.shell import add_page
 from ecgweb.web.components.sidebar import sidebar
-from ecgweb.web.components.time_plots import TIME_OUTPUTS, TITLES, time_view
+from ecgweb.web.components.time_plots import OVERLAY, TIME_OUTPUTS, TRACE, time_view
 from ecgweb.web.components.widgets import action_button, change_button, help_button
-from ecgweb.web.routes.slides import filter_in_words, record_in_words, serve_slides
+from ecgweb.web.routes.slides import filter_in_words, record_in_words
 from ecgweb.web.server.services import services
 from ecgweb.web.state.address import page_stores
 from ecgweb.web.state.links import Query, read_query
 from ecgweb.web.state.live import Shown, live_callback
+
+# These three share the first screen. Any other gets a card of its own below them.
+_FIRST_SCREEN = (TRACE, OVERLAY, RESPONSE)
+PLOTS: list[Plot[ExploreScene]] = [
+    *_FIRST_SCREEN,
+]
 
 SUMMARY, PIN = Output("summary", "children"), Output("pin", "children")
 _PIN_HELP = "Pin keeps this result as a dotted trace with its score, to compare with the next."
@@ -38,6 +52,8 @@ def layout(query: Query) -> Component:
         messages(),
         html.Div([time_plots.time_plots(), design_cards()], id="plots"),
     ]
+    if others := [plot.card() for plot in PLOTS if plot not in _FIRST_SCREEN]:
+        results.append(html.Div(others, id="more-plots"))
     parts = [sidebar(query), html.Div(results, className="results"), *lesson_panel.lesson_panel()]
     return html.Div([*parts, *page_stores("explore")], className="workbench")
 
@@ -45,6 +61,7 @@ def layout(query: Query) -> Component:
 def register(app: Dash) -> None:
     add_page(__name__, "/", "Explore", layout)
     outputs = [
+        *register_plots(app, "explore", PLOTS, view, caption),
         *RECORD_OUTPUTS,
         *TIME_OUTPUTS,
         *DESIGN_OUTPUTS,
@@ -53,19 +70,19 @@ def register(app: Dash) -> None:
         PIN,
     ]
     live_callback(app, "explore", view, outputs, always=[MEASURES, SUMMARY, REPORT])
-    serve_slides(app, dict.fromkeys(("trace", "overlay", "response"), view), caption)
     time_plots.register(app)
     lesson_panel.register(app)
 
 
 def view(query: Query) -> Iterator[Shown]:
+    """Yield all that the page shows for an address."""
     # The lesson comes twice, so that the way on is there even when the settings are refused.
     yield lesson_view(query, None)
     yield from record_view(query)
     result = services().library.result(Settings.read(query))
     pinned, pin_notes = _pinned(query)
-    yield time_view(query, result, pinned)
-    yield design_view(query, result, pinned)
+    scene = ExploreScene(query, result, pinned)
+    yield draw_all(PLOTS, scene) | time_view(scene) | design_view(scene)
     yield lesson_view(query, result)
     yield message_view(query, result, [*result.notes, *pin_notes])
     yield {
@@ -75,15 +92,16 @@ def view(query: Query) -> Iterator[Shown]:
     }
 
 
-def caption(plot: str, query: Query) -> tuple[str, list[str]]:
+def caption(plot: Plot[ExploreScene], query: Query) -> tuple[str, list[str]]:
+    """Return the title and the sentences of a saved figure."""
     result = services().library.result(Settings.read(query))
     sentences = [record_in_words(result), f"Filter: {filter_in_words(result)}"]
-    if (pinned := _pinned(query)[0]) and plot != "trace":
+    if (pinned := _pinned(query)[0]) and plot in (OVERLAY, RESPONSE):
         label = services().library.label(pinned.settings.excerpt.record)
         sentences.append(f"Pinned (dotted), on {label}: {filter_in_words(pinned)}")
-    if plot == "overlay" and query.get("overlay") == "beat":
+    if plot is OVERLAY and query.get("overlay") == "beat":
         return "The median beat, before and after", sentences
-    return TITLES.get(plot, "The filter's response"), sentences
+    return plot.title, sentences
 
 
 def _pinned(query: Query) -> tuple[Result | None, list[str]]:

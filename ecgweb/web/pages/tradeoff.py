@@ -1,6 +1,8 @@
 """Trade-off: distortion against hum rejection over every Q, and what to use."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
@@ -19,31 +21,60 @@ from ecgweb.studies.goal import Goal
 from ecgweb.studies.sweep import TRACKER_NOTE, Basis, Point, as_csv, as_point, sweep, sweep_notes
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages, waiting
+from ecgweb.web.components.plots import Plot, draw_all, register_plots
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
 from ecgweb.web.components.shell import add_page
 from ecgweb.web.components.sidebar import sidebar
-from ecgweb.web.components.widgets import aria, change_button, download_button, panel
+from ecgweb.web.components.widgets import aria, change_button, download_button
 from ecgweb.web.figures.comparisons import species_figure, strips_figure
+from ecgweb.web.figures.style import Figure
 from ecgweb.web.figures.tradeoff import q_figure, rejection_figure
 from ecgweb.web.routes.downloads import text_file
-from ecgweb.web.routes.slides import filter_in_words, record_in_words, serve_slides
+from ecgweb.web.routes.slides import filter_in_words, record_in_words
 from ecgweb.web.server.services import services
 from ecgweb.web.state.address import page_stores
 from ecgweb.web.state.links import Query
 from ecgweb.web.state.live import Shown, live_callback
 
 ADVICE = Output("advice", "children")
-BY_Q, BY_REJECTION = Output("q-plot", "figure"), Output("rejection-plot", "figure")
 SPECIES_TITLES = (Output("rat-title", "children"), Output("human-title", "children"))
-SPECIES_PLOTS = (Output("rat-plot", "figure"), Output("human-plot", "figure"))
-STRIPS_TITLE, STRIPS = Output("strips-title", "children"), Output("strips-plot", "figure")
-_TITLES = {
-    "rat-plot": "A rat's ECG under this filter",
-    "human-plot": "A human's ECG under this filter",
-    "q-plot": "Residual energy against Q",
-    "rejection-plot": "Distortion against hum removed",
-    "strips-plot": "One strip for each Q",
-}
+STRIPS_TITLE = Output("strips-title", "children")
+
+
+@dataclass(frozen=True)
+class Swept:
+    """What the two curves are drawn from: the sweep, the present filter and the goal."""
+
+    points: tuple[Point, ...]
+    present: Point
+    goal: Goal
+
+
+def _strips(query: Query) -> Figure:
+    library, settings, goal = services().library, Settings.read(query), Goal.read(query)
+    reference, notch = library.load(settings.excerpt), _stacked_notch(settings)
+    return library.remember(
+        settings.excerpt,
+        ("strips", notch, goal.strips),
+        lambda: strips_figure(reference, [(q, _strip(notch, q, reference)) for q in goal.strips]),
+    )
+
+
+BY_Q: Plot[Swept] = Plot(
+    "q-plot",
+    "Residual energy against Q",
+    lambda swept: q_figure(swept.points, swept.present),
+    "ε by Q",
+)
+BY_REJECTION: Plot[Swept] = Plot(
+    "rejection-plot",
+    "Distortion against hum removed",
+    lambda swept: rejection_figure(swept.points, swept.present, swept.goal),
+    "ε by hum removed",
+)
+RAT = Plot("rat-plot", "A rat's ECG under this filter", species_figure, "Rat")
+HUMAN = Plot("human-plot", "A human's ECG under this filter", species_figure, "Human")
+STRIPS = Plot("strips-plot", "One strip for each Q", _strips, "Strips")
 
 
 def layout(query: Query) -> Component:
@@ -57,19 +88,16 @@ def layout(query: Query) -> Component:
         id="recommendation",
         className="card",
     )
-    species = [
-        _card(f"{name}-plot", f"A {name} under this filter", html.H2(id=f"{name}-title"))
-        for name in ("rat", "human")
-    ]
+    species = [RAT.card(html.H2(id="rat-title")), HUMAN.card(html.H2(id="human-title"))]
     curves = [
-        _card("q-plot", _TITLES["q-plot"], html.H2("A narrower notch distorts less…")),
-        _card("rejection-plot", _TITLES["rejection-plot"], html.H2("…but removes less hum")),
+        BY_Q.card(html.H2("A narrower notch distorts less…")),
+        BY_REJECTION.card(html.H2("…but removes less hum")),
     ]
     hint = html.P(
         [f"Click a point to adopt it. {TRACKER_NOTE} ", download_button("Sweep as CSV", "sweep")],
         className="small",
     )
-    stacked = _card("strips-plot", _TITLES["strips-plot"], html.H2(id="strips-title"), strips)
+    stacked = STRIPS.card(html.H2(id="strips-title"), strips)
     results = [
         advice,
         messages(),
@@ -86,12 +114,13 @@ def register(app: Dash) -> None:
     add_page(__name__, "/tradeoff", "Trade-off", layout)
     app.server.add_url_rule(f"{app.config.url_base_pathname}api/download/sweep", None, send_sweep)
     # Two callbacks, so that the quick plots do not wait for the sweep.
-    outputs = [*RECORD_OUTPUTS, *MESSAGE_OUTPUTS, BY_Q, BY_REJECTION, ADVICE]
-    live_callback(app, "sweep", sweep_view, outputs)
-    plots = [STRIPS_TITLE, STRIPS, *SPECIES_PLOTS]
-    live_callback(app, "comparison", comparison_view, plots, always=SPECIES_TITLES)
-    views = dict.fromkeys(("q-plot", "rejection-plot"), sweep_view)
-    serve_slides(app, dict.fromkeys(_TITLES, comparison_view) | views, caption)
+    plots = [
+        *register_plots(app, "tradeoff", (RAT, HUMAN), comparison_view, caption),
+        *register_plots(app, "tradeoff", (STRIPS,), comparison_view, caption),
+    ]
+    curves = register_plots(app, "tradeoff", (BY_Q, BY_REJECTION), sweep_view, caption)
+    live_callback(app, "sweep", sweep_view, [*RECORD_OUTPUTS, *MESSAGE_OUTPUTS, *curves, ADVICE])
+    live_callback(app, "comparison", comparison_view, [STRIPS_TITLE, *plots], always=SPECIES_TITLES)
     app.clientside_callback(
         ClientsideFunction("address", "adopt"),
         Output("changes", "data", allow_duplicate=True),
@@ -120,45 +149,34 @@ def sweep_view(query: Query) -> Iterator[Shown]:
         ("advice", basis, goal.rejection, goal.tolerance, goal.max_delay),
         advise,
     )
-    yield {
-        BY_Q: q_figure(points, present),
-        BY_REJECTION: rejection_figure(points, present, goal),
-        ADVICE: [html.P(words, id="aim"), *(_choice(choice, present) for choice in choices)],
-    }
+    yield draw_all((BY_Q, BY_REJECTION), Swept(points, present, goal))
+    yield {ADVICE: [html.P(words, id="aim"), *(_choice(choice, present) for choice in choices)]}
     yield message_view(query, result, sweep_notes(reference))
 
 
 def comparison_view(query: Query) -> Iterator[Shown]:
-    library = services().library
-    settings, goal = Settings.read(query), Goal.read(query)
-    reference = library.load(settings.excerpt)
-    pair = rat_and_human(settings, reference)
-    for title, plot, each in zip(SPECIES_TITLES, SPECIES_PLOTS, pair, strict=True):
+    """Yield the plots that need no sweep: a rat beside a human, and the paper's strips."""
+    library, settings = services().library, Settings.read(query)
+    pair = rat_and_human(settings, library.load(settings.excerpt))
+    for title, plot, each in zip(SPECIES_TITLES, (RAT, HUMAN), pair, strict=True):
         result = library.result(each)
         score = f"ε {epsilon(result.residual_energy)} at {result.reference.fs_hz:g} Hz"
-        yield {title: f"{library.label(each.excerpt.record)}: {score}"}
-        yield {plot: species_figure(result)}
-
-    notch = _stacked_notch(settings)
-    strips = library.remember(
-        settings.excerpt,
-        ("strips", notch, goal.strips),
-        lambda: strips_figure(reference, [(q, _strip(notch, q, reference)) for q in goal.strips]),
-    )
-    words = f"The paper's strips: this record under the {notch.family.label}"
-    yield {STRIPS_TITLE: words, STRIPS: strips}
+        yield {title: f"{library.label(each.excerpt.record)}: {score}"} | draw_all([plot], result)
+    words = f"The paper's strips: this record under the {_stacked_notch(settings).family.label}"
+    yield {STRIPS_TITLE: words} | draw_all([STRIPS], query)
 
 
-def caption(plot: str, query: Query) -> tuple[str, list[str]]:
+def caption(plot: Plot[Any], query: Query) -> tuple[str, list[str]]:
+    """Return the title and the sentences of a saved figure."""
     library, settings = services().library, Settings.read(query)
     rat, human = rat_and_human(settings, library.load(settings.excerpt))
-    result = library.result({"rat-plot": rat, "human-plot": human}.get(plot, settings))
-    lead = "Yours" if plot in ("q-plot", "rejection-plot") else "Filter"
+    result = library.result({RAT.id: rat, HUMAN.id: human}.get(plot.id, settings))
+    lead = "Yours" if plot in (BY_Q, BY_REJECTION) else "Filter"
     words = f"{lead}: {filter_in_words(result)}"
-    if plot == "strips-plot":
+    if plot is STRIPS:
         notch = _stacked_notch(settings)
         words = f"Filter: {notch.family.label} at {write(Basis.around(settings).centers_hz)} Hz."
-    return _TITLES[plot], [record_in_words(result), words]
+    return plot.title, [record_in_words(result), words]
 
 
 def send_sweep() -> Response:
@@ -202,7 +220,3 @@ def _choice(choice: Choice, present: Point) -> Component:
             change_button(label, point.changes, choice.title, className="primary", **named)
         )
     return html.Div(words, className="choice")
-
-
-def _card(plot_id: str, description: str, *heading: Component) -> Component:
-    return html.Section(panel(plot_id, description, *heading), className="card")

@@ -60,6 +60,8 @@ def live_callback(
     def recompute(asked: dict[str, Any]) -> list[Any]:
         query, held = read_query(asked["query"]), dict(asked["held"])
         shown, refusal = _collect(view, query)
+        if unlisted := shown.keys() - {*outputs, *always}:
+            raise LookupError(f"The view of {name} yields {unlisted}, which its callback lacks.")
         record = _fingerprint(query.get("record", Source().record))
         if refusal and "record" not in held:
             shown = _nearest_good(view, query, refusal) | shown
