@@ -27,7 +27,8 @@ from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.errors import InputError
 from ecgweb.hum.cleaning import CleaningReport, clean_lead
 from ecgweb.hum.detection import find_hum
-from ecgweb.hum.limits import MAINS_HZ, highest_trackable_hz
+from ecgweb.hum.limits import highest_trackable_hz
+from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.hum.meter import measure_lines
 from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.records.catalogue import locate
@@ -200,7 +201,7 @@ def real_hum(name: str, leads: list[tuple[Floats, float]]) -> list[str] | None:
     named = 0
     for signal, fs_hz in leads:
         output, report = clean(signal, fs_hz, mains_hz)
-        if not (lines := [line for line in report.lines if line.before.is_plain]):
+        if not (lines := [line for line in report.lines if line.before.is_prominent]):
             continue
         lines_hz = [line.before.frequency_hz for line in lines]
         versions = signal, output, mne_at(signal, fs_hz, lines_hz)

@@ -8,7 +8,7 @@ from functools import partial
 
 from ecgweb.analysis.delay import SINC_REACH, advance
 from ecgweb.arrays import Floats
-from ecgweb.cleaning.hum_report import HumReport, hum_report
+from ecgweb.cleaning.hum_report import HumReport, filter_report
 from ecgweb.errors import InputError
 from ecgweb.experiment.alignment import apply_with_tail, linear_part, measure_delay
 from ecgweb.experiment.reference import Reference, representative_excerpt
@@ -20,9 +20,8 @@ from ecgweb.filters.chunked import filter_in_chunks
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.linear import Linear
 from ecgweb.formatting import epsilon
-from ecgweb.hum.cleaning import clean_lead
-from ecgweb.hum.meter import LineMeter
-from ecgweb.hum.tracker.stream import Reader
+from ecgweb.hum.chunks import Reader
+from ecgweb.hum.meter import ChangeMeter
 from ecgweb.records.channel import Channel
 
 _LONGEST_MEMORY = 4_000_000
@@ -35,7 +34,8 @@ class FilteredChunks:
     chunks: Iterator[Floats]
     delay_ms: float
     notes: tuple[str, ...]
-    # To be called after the last chunk.
+    # Complete once the last chunk has been read.
+    meter: ChangeMeter
     hum: Callable[[], HumReport]
 
 
@@ -45,47 +45,38 @@ def filter_channel(
     chunk: int = CHUNK_SAMPLES,
     *,
     delay_ms: float | None = None,
-    thorough: bool = False,
+    original: Channel | None = None,
 ) -> FilteredChunks:
     """Return the lead filtered, with its own delay or the given one removed and the gaps kept.
 
-    If `thorough`, any line that the tracker leaves is notched.
+    The output is measured against `original`, if the channel is the result of an earlier step.
     """
     fs_hz, n_samples = require_rate(channel), channel.n_samples
     design = settings.design(fs_hz)
     design.require_length(n_samples)
-    read = partial(read_samples, channel, settings.excerpt)
-    stretch = representative_excerpt(channel, settings.excerpt)
-    tracker = design.adaptive if isinstance(design, AdaptiveCascade) else design
-    cleaning = None
-    if not isinstance(tracker, Adaptive):
-        chunks: Iterator[Floats] = read_chunks(channel, settings.excerpt, chunk)
-    elif thorough:
-        chunks = cleaning = clean_lead(read, n_samples, fs_hz, settings.method.mains)
+    excerpt = representative_excerpt(channel, settings.excerpt)
+    adaptive = design.adaptive if isinstance(design, AdaptiveCascade) else design
+    if isinstance(adaptive, Adaptive):
+        chunks = adaptive.stream(partial(read_samples, channel, settings.excerpt), n_samples)
     else:
-        chunks = tracker.stream(read, n_samples)
+        chunks = read_chunks(channel, settings.excerpt, chunk)
     delay = 0.0
     if linear := linear_part(design):
         if delay_ms is None:
-            delay = _delay(settings.method.delay, linear, stretch)
+            delay = _delay(settings.method.delay, linear, excerpt)
         else:
             delay = round(delay_ms * fs_hz / 1000, 9)
         chunks = _apply_linear(chunks, linear, delay, n_samples, chunk)
-    if cleaning and not linear:
-        meters = cleaning.meters
-    else:
-        meters = LineMeter(fs_hz), LineMeter(fs_hz)
-        chunks = _metered(chunks, read, *meters)
+    meter = ChangeMeter(fs_hz)
+    visible = excerpt.noticeable_amplitude if excerpt else 0
     return FilteredChunks(
-        chunks=chunks,
-        delay_ms=1000 * delay / fs_hz,
-        notes=(*design.notes, *_harm_notes(settings, design, stretch)),
-        hum=lambda: hum_report(
-            *meters,
-            settings.method.mains,
-            least=stretch.noticeable_amplitude if stretch else 0,
-            cleaning=cleaning.report() if cleaning else None,
+        chunks=_metered(
+            chunks, partial(read_samples, original or channel, settings.excerpt), meter
         ),
+        delay_ms=1000 * delay / fs_hz,
+        notes=(*design.notes, *_harm_notes(settings, design, excerpt)),
+        meter=meter,
+        hum=lambda: filter_report(meter, settings.method.mains, visible=visible),
     )
 
 
@@ -107,13 +98,13 @@ def _apply_linear(
     return filter_in_chunks(chunks, lined_up, margin, chunk)
 
 
-def _harm_notes(settings: Settings, design: Design, stretch: Reference | None) -> list[str]:
-    if not (stretch and stretch.beats):
+def _harm_notes(settings: Settings, design: Design, excerpt: Reference | None) -> list[str]:
+    if not (excerpt and excerpt.beats):
         return ["No heartbeat was found, but the record was filtered all the same."]
     if linear_part(design) and settings.method.delay != "none":
-        # A filter may be longer than the stretch, and yet fit the record.
+        # A filter may be longer than the excerpt, and yet fit the record.
         with suppress(InputError):
-            if (distortion := run(settings, stretch, design).harm) >= BADLY_DISTORTED:
+            if (distortion := run(settings, excerpt, design).harm) >= BADLY_DISTORTED:
                 return [
                     f"This filter badly distorts the ECG (ε {epsilon(distortion)}). Against hum, "
                     "use clean; or ask sweep for the gentlest notch that is enough."
@@ -121,18 +112,15 @@ def _harm_notes(settings: Settings, design: Design, stretch: Reference | None) -
     return []
 
 
-def _metered(
-    chunks: Iterator[Floats], read: Reader, before: LineMeter, after: LineMeter
-) -> Iterator[Floats]:
-    done = 0
+def _metered(chunks: Iterator[Floats], read: Reader, meter: ChangeMeter) -> Iterator[Floats]:
+    start = 0
     for chunk in chunks:
-        before.add(read(done, done + chunk.size))
-        after.add(chunk)
-        done += chunk.size
+        meter.add(read(start, start + chunk.size), chunk)
+        start += chunk.size
         yield chunk
 
 
-def _delay(method: str, design: Design, stretch: Reference | None) -> float:
-    if stretch is None:
+def _delay(method: str, design: Design, excerpt: Reference | None) -> float:
+    if excerpt is None:
         return 0.0 if method == "none" else design.exact_delay or 0.0
-    return measure_delay(method, design, stretch, stretch.signal)[0]
+    return measure_delay(method, design, excerpt, excerpt.signal)[0]

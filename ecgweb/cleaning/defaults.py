@@ -5,16 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ecgweb.cleaning.recording import Job
+from ecgweb.cleaning.job import Job
 from ecgweb.cleaning.selection import ALL, Selection
-from ecgweb.errors import InputError
 from ecgweb.experiment.mains import is_given, settings_given
 from ecgweb.experiment.mains_detection import recording_mains
-from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import require_rate
 from ecgweb.filters.hum_tracker import HumTracker
-from ecgweb.filters.no_filter import NoFilter
-from ecgweb.hum.limits import require_trackable
 from ecgweb.records.channel import Channel
 from ecgweb.records.writers import WRITERS
 from ecgweb.records.writers.description import listed
@@ -42,18 +38,18 @@ def cleaning_job(selection: Selection, values: Values) -> Job:
         settings = settings_given(chosen | {"mains": mains.hz})
         if not mains.is_found:
             notes.append(mains.note)
-    slow = [lead for lead in selection.leads if not _can_track(settings, lead)]
-    if slow:
+    job = Job(
+        selection=selection,
+        settings=settings,
+        both_mains=not is_given(values, "mains"),
+        skip_slow_leads=True,
+    )
+    if slow := job.slow_leads:
         notes.append(
             f"No hum was removed from {listed(slow)}: a rate of {slow[0].fs_hz:g} Hz cannot carry "
-            f"{settings.method.mains} Hz hum."
+            f"{settings.method.mains} Hz hum at its own frequency."
         )
-    if len(slow) == len(selection.leads) and settings.stages:
-        settings = settings.but(filter=NoFilter.name)
-    else:
-        selection = replace(selection, leads=tuple(x for x in selection.leads if x not in slow))
-    notes += settings.unused(values)
-    return Job(selection=selection, settings=settings, notes=tuple(notes), thorough=True)
+    return replace(job, notes=(*notes, *settings.unused(values)))
 
 
 def default_suffix(source: Path, channels: Sequence[Channel]) -> str:
@@ -62,12 +58,3 @@ def default_suffix(source: Path, channels: Sequence[Channel]) -> str:
     small = sum(each.n_samples for each in channels) <= _MOST_CSV_SAMPLES
     suits_csv = small and len({each.fs_hz for each in channels}) == 1
     return suffix if suffix in WRITERS else ".csv" if suits_csv else ".hea"
-
-
-def _can_track(settings: Settings, lead: Channel) -> bool:
-    try:
-        if isinstance(settings.family, HumTracker):
-            require_trackable(require_rate(lead), settings.method.mains)
-    except InputError:
-        return False
-    return True

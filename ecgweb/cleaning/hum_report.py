@@ -1,79 +1,100 @@
-"""A whole lead's hum before and after a filter, in figures and in words."""
+"""What a filter took from a whole lead, and what it left, in figures and in words."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ecgweb.cleaning.other_tones import OtherTone, other_tones
 from ecgweb.hum.cleaning import CleaningReport
-from ecgweb.hum.meter import LineChange, LineMeter, compare_lines
+from ecgweb.hum.doubtful import DoubtfulStretch, doubtful_notes
+from ecgweb.hum.mains import other_mains_hz
+from ecgweb.hum.meter import ChangeMeter, LineChange, LineMeter, compare_lines
+from ecgweb.hum.spectrum import BACKGROUND_HZ
 
 # A line that keeps more than this share of its size has not been removed.
 _MUCH_LEFT = 0.2
-# Lines nearer than this are one, which is a multiple of both mains or has folded onto one.
-_SAME_LINE_HZ = 1.5
-_MOST_STRETCHES_NAMED = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class HumReport:
-    """What became of a lead's hum, which is known once all of it has been filtered."""
+    """What became of a lead. Sizes are in its unit, and times from the recording's start."""
 
     lines: tuple[LineChange, ...]
+    # Of the input less the output.
+    removed_rms: float
+    removed_peak: float
+    doubtful: tuple[DoubtfulStretch, ...] = ()
+    other_tones: tuple[OtherTone, ...] = ()
+    # On all but the other tones, whose remedy each interface words in its own way.
     notes: tuple[str, ...]
     before: LineMeter
     after: LineMeter
-    cleaning: CleaningReport | None
+    # The tracker's own part, if it ran.
+    cleaning: CleaningReport | None = None
 
 
-def hum_report(
-    before: LineMeter,
-    after: LineMeter,
-    mains_hz: int,
-    *,
-    least: float,
-    cleaning: CleaningReport | None,
-) -> HumReport:
-    """Compare the lines of both mains. A plain filter may leave those smaller than `least`."""
-    tracked = [line.before.harmonic for line in cleaning.lines] if cleaning else []
-    lines = [*compare_lines(before, after, mains_hz, also=tracked)]
+def filter_report(meter: ChangeMeter, mains_hz: int, *, visible: float) -> HumReport:
+    """Compare the lines of both mains. A filter may leave those smaller than `visible`."""
+    lines = [*compare_lines(meter.before, meter.after, mains_hz)]
     lines += [
         other
-        for other in compare_lines(before, after, 110 - mains_hz)
-        if all(abs(_hz(other) - _hz(line)) > _SAME_LINE_HZ for line in lines)
+        for other in compare_lines(meter.before, meter.after, other_mains_hz(mains_hz))
+        if not _is_among(_hz(other), lines)
     ]
     lines.sort(key=_hz)
-    notes = _cleaning_notes(lines, cleaning) if cleaning else _filtering_notes(lines, least)
-    return HumReport(
-        lines=tuple(lines), notes=tuple(notes), before=before, after=after, cleaning=cleaning
-    )
-
-
-def _filtering_notes(lines: Sequence[LineChange], least: float) -> Iterator[str]:
     left = [
         f"{_hz(line):.0f}"
         for line in lines
-        if line.remains and line.after.amplitude > max(_MUCH_LEFT * line.before.amplitude, least)
+        if line.remains and line.after.amplitude > max(_MUCH_LEFT * line.before.amplitude, visible)
     ]
-    if left:
+    note = (
+        f"Much of the hum is left, at {', '.join(left)} Hz. Use clean, which finds and "
+        "removes every line; or give a notch these centers."
+    )
+    return _report(meter, lines, [note] if left else [])
+
+
+def cleaning_report(
+    meter: ChangeMeter, cleaning: CleaningReport | None, start_s: float = 0
+) -> HumReport:
+    """Report on a lead that the tracker cleaned, or would have cleaned at a higher rate."""
+    lines = cleaning.lines if cleaning else ()
+    tones = other_tones(meter.after, hum_was_found=bool(lines))
+    if cleaning:
+        cleaning = replace(cleaning, doubtful=tuple(x.shifted(start_s) for x in cleaning.doubtful))
+    return replace(
+        _report(meter, lines, list(_cleaning_notes(cleaning)) if cleaning else []),
+        doubtful=cleaning.doubtful if cleaning else (),
+        other_tones=tones,
+        cleaning=cleaning,
+    )
+
+
+def _report(meter: ChangeMeter, lines: Sequence[LineChange], notes: Sequence[str]) -> HumReport:
+    return HumReport(
+        lines=tuple(lines),
+        removed_rms=meter.removed_rms,
+        removed_peak=meter.removed_peak,
+        notes=tuple(notes),
+        before=meter.before,
+        after=meter.after,
+    )
+
+
+def _cleaning_notes(cleaning: CleaningReport) -> Iterator[str]:
+    yield from doubtful_notes(cleaning.doubtful)
+    if cleaning.n_clipped:
         yield (
-            f"Much of the hum is left, at {', '.join(left)} Hz. Use clean, which finds and "
-            "removes every line; or give a notch these centers."
+            f"{cleaning.n_clipped:,} samples are clipped at the amplifier's rail, and were left "
+            "there. Their true values are unknown."
         )
-
-
-def _cleaning_notes(lines: Sequence[LineChange], cleaning: CleaningReport) -> Iterator[str]:
-    if cleaning.notched:
-        yield f"Hum that the tracker could not follow was notched in {_times(cleaning.notched)}."
-    if cleaning.uncleaned:
-        yield f"Hum is still plain in {_times(cleaning.uncleaned)}."
-    if left := [line for line in lines if line.remains]:
+    if left := [line for line in cleaning.lines if line.remains]:
         heights = ", ".join(f"{_hz(line):.0f} Hz by {line.after.height_db:.0f} dB" for line in left)
         yield f"Some lines still stand above the spectrum beside them: {heights}."
 
 
-def _times(stretches: Sequence[tuple[float, float]]) -> str:
-    named = [f"{start:.0f} to {end:.0f} s" for start, end in stretches[:_MOST_STRETCHES_NAMED]]
-    others = len(stretches) - len(named)
-    return ", ".join(named) + (f" and {others} more stretches" if others else "")
+def _is_among(frequency_hz: float, lines: Sequence[LineChange]) -> bool:
+    """A multiple of both mains, or a harmonic folded onto another, is one line."""
+    return any(abs(frequency_hz - _hz(line)) <= BACKGROUND_HZ[0] for line in lines)
 
 
 def _hz(line: LineChange) -> float:

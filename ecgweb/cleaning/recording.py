@@ -1,9 +1,6 @@
 """Filter the chosen leads of a recording, and save them with its other channels."""
 
-import os
-import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,42 +9,33 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ecgweb.arrays import Floats
-from ecgweb.cleaning.channel import FilteredChunks, filter_channel
-from ecgweb.cleaning.hum_report import HumReport
-from ecgweb.cleaning.selection import Selection
+from ecgweb.cleaning.channel import filter_channel
+from ecgweb.cleaning.hum_report import HumReport, cleaning_report
+from ecgweb.cleaning.job import Job, Sink
+from ecgweb.cleaning.other_tones import tone_notes
+from ecgweb.cleaning.tracking import TrackedLead, track_leads
 from ecgweb.experiment.settings import Settings
-from ecgweb.experiment.source import corrections
+from ecgweb.experiment.source import corrections, read_chunks, require_rate
+from ecgweb.filters.no_filter import NoFilter
+from ecgweb.hum.meter import ChangeMeter
 from ecgweb.records.channel import Channel, merged_notes
 from ecgweb.records.writers import Description, output_paths, room_beside, spooled, write_channels
 from ecgweb.records.writers.description import name_of
 
-# Each takes memory, and more than a few would only wait for Python's lock.
-WORKERS = min(os.cpu_count() or 1, 3)
-# Makes a lead's filtered chunks readable as a record again.
-Sink = Callable[[Channel, Iterable[Floats]], Channel]
+__all__ = ["Job"]
 
-
-@dataclass(frozen=True, kw_only=True)
-class Job:
-    selection: Selection
-    settings: Settings
-    notes: tuple[str, ...] = ()
-    # Notch what the tracker leaves, and hand a lead without hum back untouched.
-    thorough: bool = False
-    # Leads that are filtered at once.
-    workers: int = 1
-    # Is told the number of samples in each chunk that is done.
-    advance: Callable[[int], object] = lambda n_samples: None
+WORKERS = 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class FilteredChannel:
-    """A channel before and after. It has an outcome if it was taken for a lead."""
+    """A channel before and after. It has a hum report if it was taken for a lead."""
 
     before: Channel
     after: Channel
     hum: HumReport | None = None
     notes: tuple[str, ...] = ()
+    delay_ms: float = 0.0
 
     @property
     def filtered(self) -> bool:
@@ -56,6 +44,8 @@ class FilteredChannel:
 
 @dataclass(frozen=True, kw_only=True)
 class FilteredRecording:
+    """Every channel of a recording after a job, and all that the user should be told."""
+
     job: Job
     channels: tuple[FilteredChannel, ...]
     delay_ms: float
@@ -68,28 +58,32 @@ class FilteredRecording:
         return next(each for each in self.channels if each.before is main[0])
 
 
-def filter_recording(job: Job, keep: Sink) -> FilteredRecording:
+def filter_recording(job: Job, sink: Sink) -> FilteredRecording:
     """Filter each lead, with the first one's delay so that they stay in step."""
-    leads, plans = job.selection.leads, list[FilteredChunks]()
-    for lead in leads:
-        delay_ms = plans[0].delay_ms if plans else None
-        plans.append(filter_channel(lead, job.settings, delay_ms=delay_ms, thorough=job.thorough))
-    finished = _run_leads(job, keep, plans)
-    on_leads = merged_notes([(name_of(each.before), each.notes) for each in finished])
-    by_lead = {id(each.before): each for each in finished}
+    tracked = _track(job, sink) if job.uses_tracker else {}
+    leads: list[FilteredChannel] = []
+    for lead in job.selection.leads:
+        delay_ms = leads[0].delay_ms if leads else None
+        if job.uses_tracker:
+            leads.append(_finish_tracked(job, sink, lead, tracked.get(id(lead)), delay_ms))
+        else:
+            leads.append(_filter_lead(job, sink, lead, delay_ms))
+    lead_notes = merged_notes([(name_of(each.before), each.notes) for each in leads])
+    by_id = {id(each.before): each for each in leads}
     return FilteredRecording(
         job=job,
         channels=tuple(
-            by_lead.get(id(each)) or FilteredChannel(before=each, after=each)
+            by_id.get(id(each)) or FilteredChannel(before=each, after=each)
             for each in job.selection.channels
         ),
-        delay_ms=plans[0].delay_ms if plans else 0.0,
-        notes=(*job.notes, *on_leads, *job.selection.notes),
+        delay_ms=leads[0].delay_ms if leads else 0.0,
+        notes=(*job.notes, *lead_notes, *job.selection.notes),
     )
 
 
 def in_memory(channel: Channel, chunks: Iterable[Floats]) -> Channel:
-    samples = np.concatenate(list(chunks))
+    """Return the channel with the chunks for its samples. This is a `Sink`."""
+    samples = np.concatenate([np.empty(0), *chunks])
     return replace(channel, read=lambda start, stop: samples[start:stop].copy())
 
 
@@ -98,60 +92,90 @@ def save_filtered(
     path: Path,
     *,
     force: bool = False,
-    comment: Callable[[FilteredRecording], str] = lambda done: (
-        f"A delay of {done.delay_ms:.6g} ms was removed."
+    comment: Callable[[FilteredRecording], str] = lambda result: (
+        f"A delay of {result.delay_ms:.6g} ms was removed."
     ),
-    then: Callable[[FilteredRecording], object] = lambda done: None,
+    then: Callable[[FilteredRecording], object] = lambda result: None,
 ) -> FilteredRecording:
     """Filter into a file. `then` is called while the filtered samples can still be read."""
     settings = job.settings
     output_paths(path, force=force, timeline=job.selection.channels[0].timeline)
     with room_beside(path) as scratch:
-        done = filter_recording(job, partial(spooled, folder=scratch))
-        lead = done.lead.after
+        result = filter_recording(job, partial(spooled, folder=scratch))
+        lead = result.lead.after
         description = Description(
-            channels=tuple(each.after for each in done.channels),
+            channels=tuple(each.after for each in result.channels),
             lead=replace(lead, species=settings.excerpt.species or lead.species),
             settings=settings.filter_written() | corrections(settings.excerpt),
-            comments=(comment(done), *done.notes),
+            comments=(comment(result), *result.notes),
         )
         written = write_channels(path, description, force=force)
-        then(done)
-    return replace(done, files=tuple(written.files), notes=(*done.notes, *written.notes))
+        then(result)
+    return replace(result, files=tuple(written.files), notes=(*result.notes, *written.notes))
 
 
-def _run_leads(job: Job, keep: Sink, plans: Sequence[FilteredChunks]) -> list[FilteredChannel]:
-    given_up = threading.Event()
-    finish = partial(_run_lead, job, keep, given_up)
-    if job.workers == 1:
-        # The server shares out the processor by thread, so its work stays in this one.
-        return list(map(finish, job.selection.leads, plans))
-    # The tracker's matrices are small, and threads of their own would only spin.
-    with threadpool_limits(1), ThreadPoolExecutor(job.workers) as pool:
-        try:
-            return list(pool.map(finish, job.selection.leads, plans))
-        finally:
-            given_up.set()
+def _track(job: Job, sink: Sink) -> dict[int, TrackedLead]:
+    leads = [lead for lead in job.selection.leads if lead not in job.slow_leads]
+    # A setting that does not suit a lead is refused before the long work starts.
+    for lead in leads:
+        job.settings.design(require_rate(lead)).require_length(lead.n_samples)
+    # The tracker's matrices are small, so threads would only spin, and could change the rounding.
+    with threadpool_limits(1):
+        return track_leads(job, leads, sink)
 
 
-def _run_lead(
-    job: Job, keep: Sink, given_up: threading.Event, lead: Channel, plan: FilteredChunks
-) -> FilteredChannel:
-    def watched() -> Iterator[Floats]:
-        for chunk in plan.chunks:
-            if given_up.is_set():
-                raise InterruptedError
-            yield chunk
-            job.advance(chunk.size)
-
-    after = keep(lead, watched())
-    outcome = plan.hum()
-    if outcome.cleaning and not (outcome.cleaning.changed or job.settings.stages):
-        return FilteredChannel(before=lead, after=lead, hum=outcome, notes=outcome.notes)
-    after = replace(after, prefilter=f"{lead.prefilter} {_prefilter(job.settings)}".strip())
+def _filter_lead(job: Job, sink: Sink, lead: Channel, delay_ms: float | None) -> FilteredChannel:
+    filtering = filter_channel(lead, job.settings, delay_ms=delay_ms)
+    after = sink(lead, _with_progress(job, filtering.chunks))
+    report = filtering.hum()
     return FilteredChannel(
-        before=lead, after=after, hum=outcome, notes=(*outcome.notes, *plan.notes)
+        before=lead,
+        after=_with_prefilter(after, job.settings),
+        hum=report,
+        notes=(*report.notes, *filtering.notes),
+        delay_ms=filtering.delay_ms,
     )
+
+
+def _finish_tracked(
+    job: Job, sink: Sink, lead: Channel, tracked: TrackedLead | None, delay_ms: float | None
+) -> FilteredChannel:
+    """Run any stages on the tracker's output, and report. A lead that is unchanged is kept."""
+    cleaning = tracked.log.report() if tracked else None
+    has_changed = bool(cleaning and cleaning.changed)
+    after = tracked.cleaned if tracked and has_changed else lead
+    stages_alone = job.settings.but(filter=NoFilter.name)
+    stage_notes: tuple[str, ...] = ()
+    if job.settings.stages:
+        filtering = filter_channel(after, stages_alone, delay_ms=delay_ms, original=lead)
+        after = sink(lead, _with_progress(job, filtering.chunks))
+        meter, stage_notes, delay_ms = filtering.meter, filtering.notes, filtering.delay_ms
+    elif tracked:
+        meter = tracked.log.meter
+    else:
+        meter = ChangeMeter(require_rate(lead))
+        for chunk in _with_progress(job, read_chunks(lead, job.settings.excerpt)):
+            meter.add(chunk, chunk)
+    if after is not lead:
+        after = _with_prefilter(after, job.settings if has_changed else stages_alone)
+    report = cleaning_report(meter, cleaning, job.start_s)
+    return FilteredChannel(
+        before=lead,
+        after=after,
+        hum=report,
+        notes=(*report.notes, *tone_notes(report.other_tones, lead.units), *stage_notes),
+        delay_ms=delay_ms or 0.0,
+    )
+
+
+def _with_progress(job: Job, chunks: Iterable[Floats]) -> Iterator[Floats]:
+    for chunk in chunks:
+        yield chunk
+        job.advance(chunk.size)
+
+
+def _with_prefilter(channel: Channel, settings: Settings) -> Channel:
+    return replace(channel, prefilter=f"{channel.prefilter} {_prefilter(settings)}".strip())
 
 
 def _prefilter(settings: Settings) -> str:

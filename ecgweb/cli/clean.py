@@ -13,7 +13,7 @@ from ecgweb.cleaning.selection import Selection, select
 from ecgweb.cli.filter import OUT_HELP, add_whole_file_flags
 from ecgweb.cli.flags import RECORD_HELP
 from ecgweb.cli.output import Output
-from ecgweb.cli.progress import watched
+from ecgweb.cli.progress import with_progress_bar
 from ecgweb.errors import InputError
 from ecgweb.experiment.mains import settings_given
 from ecgweb.records.catalogue import locate
@@ -105,11 +105,11 @@ def _clean(
     if outputs & inputs or outputs & _paths_of([str(locate(name))]):
         raise InputError(f"{out.name} is an input. Write to another name or folder.")
     draw = figure_drawer(figure, force=force)
-    with watched(defaults.cleaning_job(selection, values), label) as job:
-        done = save_filtered(job, out, force=force, comment=methods_sentence, then=draw)
-    files = [*map(str, done.files), *([str(figure)] if figure else [])]
-    text = f"Wrote {', '.join(files)}.\n\n{report_in_words(done)}"
-    return Output(cleaning_to_dict(done) | {"files": files}, text)
+    with with_progress_bar(defaults.cleaning_job(selection, values), label) as job:
+        result = save_filtered(job, out, force=force, comment=methods_sentence, then=draw)
+    files = [*map(str, result.files), *([str(figure)] if figure else [])]
+    text = f"Wrote {', '.join(files)}.\n\n{report_in_words(result)}"
+    return Output(cleaning_to_dict(result) | {"files": files}, text)
 
 
 def _paths_of(names: Sequence[str]) -> set[Path]:

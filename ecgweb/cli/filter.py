@@ -9,7 +9,7 @@ from ecgweb.cleaning.selection import select
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.info import EXCERPT_ONLY
 from ecgweb.cli.output import Output, paragraphs
-from ecgweb.cli.progress import watched
+from ecgweb.cli.progress import with_progress_bar
 from ecgweb.experiment.mains import on_own_mains, settings_given
 from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.settings import Excerpt, Method
@@ -49,23 +49,23 @@ def run(arguments: argparse.Namespace) -> Output:
         settings, values, lambda: recording_mains(selection.leads, settings.excerpt)
     )
     job = Job(selection=selection, settings=settings, notes=(*settings.unused(values), *notes))
-    with watched(job) as job:
-        done = save_filtered(job, arguments.out, force=arguments.force)
-    lead = done.lead.before
+    with with_progress_bar(job) as job:
+        result = save_filtered(job, arguments.out, force=arguments.force)
+    lead = result.lead.before
     data = {
-        "files": [str(path) for path in done.files],
+        "files": [str(path) for path in result.files],
         "fs_hz": lead.fs_hz,
         "n_samples": lead.n_samples,
         "channel": lead.name,
         "units": lead.units,
-        "delay_ms": done.delay_ms,
-        "lines": channel_to_dict(done.lead)["lines"],
-        "channels": [channel_to_dict(each) for each in done.channels],
-        "notes": list(done.notes),
+        "delay_ms": result.delay_ms,
+        "lines": channel_to_dict(result.lead)["lines"],
+        "channels": [channel_to_dict(each) for each in result.channels],
+        "notes": list(result.notes),
     }
     text = (
-        f"Wrote {', '.join(map(str, done.files))}: {lead.n_samples:,} samples at "
-        f"{lead.fs_hz:g} Hz, with a delay of {done.delay_ms:.3g} ms removed."
+        f"Wrote {', '.join(map(str, result.files))}: {lead.n_samples:,} samples at "
+        f"{lead.fs_hz:g} Hz, with a delay of {result.delay_ms:.3g} ms removed."
     )
-    hum = "\n".join(["The hum, before and after:", *map(channel_in_words, done.channels)])
-    return Output(data, paragraphs(text, hum, notes=done.notes))
+    hum = "\n".join(["The hum, before and after:", *map(channel_in_words, result.channels)])
+    return Output(data, paragraphs(text, hum, notes=result.notes))

@@ -6,14 +6,13 @@ from dataclasses import replace
 
 from tqdm import tqdm
 
-from ecgweb.cleaning.recording import WORKERS, Job
+from ecgweb.cleaning.job import Job
 
 
 @contextmanager
-def watched(job: Job, label: str | None = None) -> Iterator[Job]:
-    """Yield the job with a bar, and with as many workers as a command may take."""
-    total = sum(lead.n_samples for lead in job.selection.leads)
+def with_progress_bar(job: Job, label: str | None = None) -> Iterator[Job]:
+    """Yield the job with a bar that it moves."""
     with tqdm(
-        None, label, total, unit=" samples", unit_scale=True, leave=False, disable=None
+        None, label, job.total_samples, unit=" samples", unit_scale=True, leave=False, disable=None
     ) as bar:
-        yield replace(job, advance=bar.update, workers=WORKERS)
+        yield replace(job, advance=bar.update)

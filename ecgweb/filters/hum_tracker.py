@@ -7,9 +7,9 @@ import numpy as np
 
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.filters.design import Adaptive, Curve, Family, Sketch
+from ecgweb.hum.chunks import stream_without_hum
 from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.tracker.estimate import track_hum
-from ecgweb.hum.tracker.stream import stream_without_hum
 from ecgweb.hum.tracker.track import HumTrack
 
 

@@ -1,96 +1,154 @@
-"""Clean one lead of any length, and account for what was done to it."""
+"""Account for what the tracker did to a lead, chunk by chunk."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgweb.arrays import Floats, Mask, runs
+from ecgweb.arrays import Floats
+from ecgweb.hum.chunks import CleanedChunk, Reader, cleaned_chunks
+from ecgweb.hum.doubtful import DoubtfulStretch, merge_stretches
 from ecgweb.hum.limits import require_trackable
-from ecgweb.hum.meter import LineChange, LineMeter, compare_lines
-from ecgweb.hum.notching import notch_what_is_left
-from ecgweb.hum.tracker.estimate import track_hum
-from ecgweb.hum.tracker.stream import Reader, cross_faded_chunks
-
-# Stretches this near each other are reported as one.
-JOINED_S = 2.0
+from ecgweb.hum.meter import ChangeMeter, LineChange, compare_lines
+from ecgweb.hum.spectrum import Peak
 
 Stretch = tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
 class CleaningReport:
-    """What became of one lead. A stretch is its start and end, in seconds from the first sample."""
+    """What the tracker did to one lead. Sizes are in the lead's unit, and times in seconds."""
 
     changed: bool
     """False if every sample came back as it was."""
     lines: tuple[LineChange, ...]
-    """Each line that was plain or was tracked, over the whole lead."""
-    notched: tuple[Stretch, ...]
-    """Where a line was plainly there and the tracker could not model it."""
-    uncleaned: tuple[Stretch, ...]
-    """Where a line is plain even after the notch."""
+    """Each line that was subtracted. Its size before is what was subtracted and what is left."""
+    fundamentals_hz: dict[float, float]
+    """The mean frequency of the hum that was subtracted, by its nominal mains."""
+    doubtful: tuple[DoubtfulStretch, ...]
+    n_clipped: int
+    """How many samples were left at the amplifier's rail, with the hum not subtracted."""
+    notched: tuple[Stretch, ...] = ()
+    """Always empty, since nothing is notched. Released programs read it."""
+
+    @property
+    def uncleaned(self) -> tuple[Stretch, ...]:
+        """The start and end of each doubtful stretch in which a tone near the mains was left."""
+        return tuple((x.start_s, x.end_s) for x in self.doubtful if x.reason.was_left)
+
+
+class CleaningLog:
+    """Gathers one lead's report from consecutive chunks, in constant memory."""
+
+    def __init__(self, fs_hz: float, row: int = 0) -> None:
+        self.meter = ChangeMeter(fs_hz)
+        self._fs_hz, self._row = fs_hz, row
+        self._doubtful: list[DoubtfulStretch] = []
+        self._n_clipped = 0
+        self._harmonics: dict[float, set[int]] = defaultdict(set)
+        # By mains: the sum of the hum's power, and of its power times its frequency.
+        self._moments: dict[float, Floats] = defaultdict(lambda: np.zeros(2))
+
+    def add(self, chunk: CleanedChunk) -> None:
+        given = chunk.given[self._row]
+        self.meter.add(given, chunk.cleaned[self._row])
+        tracks = {mains_hz: each[self._row] for mains_hz, each in chunk.removal.tracks.items()}
+        self._n_clipped += max(int(np.sum(x.clipped < given.size)) for x in tracks.values())
+        for mains_hz, track in tracks.items():
+            self._doubtful += [x.shifted(chunk.start / self._fs_hz) for x in track.doubtful]
+            if track.amplitude.any():
+                power = track.amplitude**2
+                self._harmonics[mains_hz].update(track.harmonics)
+                self._moments[mains_hz] += power.sum(), np.nansum(power * track.frequency_hz)
+
+    def report(self) -> CleaningReport:
+        fundamentals_hz = {mains: float(b / a) for mains, (a, b) in self._moments.items()}
+        return CleaningReport(
+            changed=self.meter.removed_peak > 0,
+            lines=self._lines(fundamentals_hz),
+            fundamentals_hz=fundamentals_hz,
+            doubtful=merge_stretches(self._doubtful),
+            n_clipped=self._n_clipped,
+        )
+
+    def _lines(self, fundamentals_hz: dict[float, float]) -> tuple[LineChange, ...]:
+        """Size each line by the spectrum of what was subtracted, which holds none of the heart."""
+        meter = self.meter
+        lines = [
+            line
+            for mains_hz, hz in fundamentals_hz.items()
+            for line in compare_lines(
+                meter.before, meter.after, mains_hz, self._harmonics[mains_hz], fundamental_hz=hz
+            )
+            if line.before.harmonic in self._harmonics[mains_hz]
+        ]
+        removed, left = meter.removed.spectrum(), meter.after.spectrum()
+        if not (lines and removed and left):
+            return ()
+        places_hz = np.array([line.before.frequency_hz for line in lines])
+        nearest = np.abs(removed.frequency_hz - places_hz[:, np.newaxis]).argmin(axis=0)
+        powers = np.bincount(nearest, removed.power, len(lines))
+        sized = []
+        for line, power in zip(lines, powers.tolist(), strict=True):
+            # What stands no higher than the heart's other harmonics is not hum.
+            peak = Peak(left, line.after.frequency_hz, line.after.harmonic)
+            after = line.after.amplitude * max(1 - peak.comb / (peak.top or 1), 0) ** 0.5
+            sized.append(
+                LineChange(
+                    before=replace(line.before, amplitude=(power + after**2) ** 0.5),
+                    after=replace(line.after, amplitude=after),
+                    remains=line.after.is_prominent,
+                )
+            )
+        return tuple(sorted(sized, key=lambda line: line.before.frequency_hz))
 
 
 class LeadCleaning:
-    """Iterate over this for the cleaned chunks, and then ask for its report."""
+    """Iterate over this for the cleaned chunks of one lead, and then ask for its report."""
 
     def __init__(self, read: Reader, n_samples: int, fs_hz: float, mains_hz: float) -> None:
         require_trackable(fs_hz, mains_hz)
-        self._fs_hz, self._mains_hz = fs_hz, mains_hz
-        self._chunks = cross_faded_chunks(read, n_samples, fs_hz, self._treat)
-        # Of the lead as it was read, and as it was cleaned.
-        self.meters = LineMeter(fs_hz), LineMeter(fs_hz)
-        self._changed = False
-        self._tracked: set[int] = set()
-        self._notched: list[Stretch] = []
-        self._uncleaned: list[Stretch] = []
+        self._chunks = cleaned_chunks(read, n_samples, fs_hz, mains_hz)
+        self._log = CleaningLog(fs_hz)
+        self.meters = self._log.meter.before, self._log.meter.after
 
     def __iter__(self) -> Iterator[Floats]:
         return self
 
     def __next__(self) -> Floats:
-        given, cleaned = next(self._chunks)
-        before, after = self.meters
-        before.add(given)
-        after.add(cleaned)
-        self._changed = self._changed or not np.array_equal(given, cleaned, equal_nan=True)
+        chunk = next(self._chunks)
+        self._log.add(chunk)
+        cleaned: Floats = chunk.cleaned[0]
         return cleaned
 
     def report(self) -> CleaningReport:
         """Return the account of the chunks that have been taken so far."""
-        return CleaningReport(
-            changed=self._changed,
-            lines=compare_lines(*self.meters, self._mains_hz, also=self._tracked),
-            notched=_joined(self._notched),
-            uncleaned=_joined(self._uncleaned),
-        )
-
-    def _treat(self, piece: Floats, start: int) -> Floats:
-        track = track_hum(piece, self._fs_hz, self._mains_hz)
-        tracked = piece - track.hum if track.harmonics else piece
-        result = notch_what_is_left(piece, tracked, self._fs_hz, self._mains_hz)
-        self._tracked.update(track.harmonics)
-        self._notched += self._stretches(result.notched, start)
-        self._uncleaned += self._stretches(result.uncleaned, start)
-        return result.signal
-
-    def _stretches(self, samples: Mask, start: int) -> list[Stretch]:
-        fs_hz = self._fs_hz
-        edges = [((start + run.start) / fs_hz, (start + run.stop) / fs_hz) for run in runs(samples)]
-        return list(_joined(edges))
+        return self._log.report()
 
 
 def clean_lead(read: Reader, n_samples: int, fs_hz: float, mains_hz: float) -> LeadCleaning:
-    """Track the hum, and notch what is plainly left. `read(start, stop)` gives the samples."""
+    """Subtract the hum from one lead of any length, and keep an account of it.
+
+    Parameters
+    ----------
+    read : callable
+        `read(start, stop)` returns those samples. NaN marks a gap.
+    n_samples : int
+        The length of the lead.
+    fs_hz, mains_hz : float
+        The sampling rate, and the nominal mains frequency.
+
+    Returns
+    -------
+    LeadCleaning
+        An iterator over the cleaned chunks, with a `report()` to call afterwards.
+
+    Examples
+    --------
+    >>> lead = np.zeros(5000)
+    >>> cleaning = clean_lead(lambda a, b: lead[a:b], lead.size, 500, 50)
+    >>> np.concatenate(list(cleaning)).size, cleaning.report().changed
+    (5000, False)
+    """
     return LeadCleaning(read, n_samples, fs_hz, mains_hz)
-
-
-def _joined(stretches: list[Stretch]) -> tuple[Stretch, ...]:
-    joined: list[Stretch] = []
-    for start_s, end_s in sorted(stretches):
-        if joined and start_s <= joined[-1][1] + JOINED_S:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end_s))
-        else:
-            joined.append((start_s, end_s))
-    return tuple(joined)

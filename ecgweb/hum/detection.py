@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecgweb.arrays import Floats
-from ecgweb.hum.limits import MAINS_HZ, highest_trackable_hz
+from ecgweb.hum.limits import highest_trackable_hz
+from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.hum.tracker.track import HumTrack
 

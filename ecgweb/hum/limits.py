@@ -4,9 +4,9 @@ import numpy as np
 
 from ecgweb.arrays import Indices
 from ecgweb.errors import InputError
+from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.sampling import alias_hz
 
-MAINS_HZ = (50, 60)
 # A little wider than the ±5% that the mains may stray.
 SEARCH_FRACTION = 0.055
 # Nearer to Nyquist than this, a tone cannot be told from its own mirror image.
@@ -19,7 +19,7 @@ LOWEST_LINE_HZ = 7.0
 # With no fundamental to vouch for them, harmonics count only this near the nominal frequency.
 NOMINAL_FRACTION = 0.01
 # The multiples that can show a hum by themselves.
-LEADING_HARMONICS = 3
+LOW_HARMONICS = 3
 
 
 def highest_trackable_hz(fs_hz: float) -> float:

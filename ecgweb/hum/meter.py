@@ -1,26 +1,27 @@
 """Measure the hum's lines in Welch's spectrum of a record, before and after it is filtered."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import rfft
+from scipy.fft import next_fast_len, rfft
 from scipy.signal.windows import hann
 
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.hum.limits import LEADING_HARMONICS
-from ecgweb.hum.spectrum import PLAIN_HEIGHT_DB, Peak, Spectrum, segment_hop
+from ecgweb.hum.limits import LOW_HARMONICS
+from ecgweb.hum.spectrum import PROMINENT_DB, SEGMENT_S, Peak, Spectrum
 
 SHORTEST_S = 0.5
-GONE_SHARE = 1e-4
 # Bounds the memory that a long signal takes when it is added at once.
 SEGMENTS_AT_ONCE = 64
 
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """One harmonic of the hum in a plain spectrum."""
+    """One harmonic of the hum in a spectrum."""
 
     harmonic: int
     frequency_hz: float
@@ -29,8 +30,13 @@ class Line:
     """The peak size, in the signal's unit, of a steady tone with its power above the noise."""
     height_db: float
     """How far its top stands above the median of the spectrum beside it."""
-    is_plain: bool
+    is_prominent: bool
     """Whether it is over 6 dB high, and clearly taller than the heart's harmonics around it."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Another name for `is_prominent`, which released programs use."""
+        return self.is_prominent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +54,7 @@ class LineMeter:
 
     def __init__(self, fs_hz: float) -> None:
         self.fs_hz = fs_hz
-        self._hop = segment_hop(fs_hz)
+        self._hop = int(next_fast_len(round(SEGMENT_S * fs_hz / 2), real=True))
         self._pending = np.empty(0)
         self._power = np.zeros(self._hop + 1)
         self._n_segments = 0.0
@@ -73,67 +79,128 @@ class LineMeter:
         return Spectrum(power / share, self.fs_hz, 1, lobe_hz=2 * self.fs_hz / self._pending.size)
 
     def lines(self, mains_hz: float) -> tuple[Line, ...]:
-        """Return the lines of this mains that are plainly there, lowest harmonic first."""
+        """Return the prominent lines of this mains, lowest harmonic first."""
         return tuple(change.before for change in compare_lines(self, self, mains_hz))
 
     def _sum_segments(self, samples: Floats, size: int) -> tuple[Floats, float]:
         """Return the summed power of the segments, and their number less what gaps take."""
-        window = hann(size, sym=False)
-        segments = sliding_window_view(bridge_gaps(samples), size)[:: self._hop]
-        present = sliding_window_view(~np.isnan(samples), size)[:: self._hop]
-        spectra = rfft((segments - segments.mean(axis=1, keepdims=True)) * window, 2 * self._hop)
+        window = _window(size)
+        bridged = bridge_gaps(samples)
+        segments = sliding_window_view(bridged, size)[:: self._hop]
+        tapered = segments - segments.mean(axis=1, keepdims=True)
+        tapered *= window
+        parts = rfft(tapered, 2 * self._hop).view(np.float64)
+        squares = np.einsum("ij,ij->j", parts, parts)
         energy = window @ window
-        power = (spectra.real**2 + spectra.imag**2).sum(axis=0) * 2 / (self._hop * energy)
+        power = (squares[::2] + squares[1::2]) * 2 / (self._hop * energy)
+        if bridged is samples:
+            return power, len(segments)
+        present = sliding_window_view(~np.isnan(samples), size)[:: self._hop]
         return power, float(present.sum(axis=0) @ window**2 / energy)
 
 
-def measure_lines(signal: Floats, fs_hz: float, mains_hz: float) -> tuple[Line, ...]:
-    """Return the lines of this mains that are plainly there in a signal that fits in memory."""
+class ChangeMeter:
+    """Measures a signal, its filtered version and their difference, from consecutive chunks."""
+
+    def __init__(self, fs_hz: float) -> None:
+        self.before, self.after, self.removed = (LineMeter(fs_hz) for _ in range(3))
+        self.removed_peak = 0.0
+        self._removed_energy = 0.0
+        self._n_present = 0
+
+    def add(self, given: Floats, output: Floats) -> None:
+        removed = given - output
+        self.before.add(given)
+        self.after.add(output)
+        self.removed.add(removed)
+        present = removed[np.isfinite(removed)]
+        self.removed_peak = max(self.removed_peak, float(np.abs(present).max(initial=0)))
+        self._removed_energy += float(present @ present)
+        self._n_present += present.size
+
+    @property
+    def removed_rms(self) -> float:
+        """The rms of the input less the output, outside any gaps."""
+        return math.sqrt(self._removed_energy / max(self._n_present, 1))
+
+
+def meter_of(signal: Floats, fs_hz: float) -> LineMeter:
+    """Return a meter that has been given this whole signal."""
     meter = LineMeter(fs_hz)
     meter.add(signal)
-    return meter.lines(mains_hz)
+    return meter
+
+
+def measure_lines(signal: Floats, fs_hz: float, mains_hz: float) -> tuple[Line, ...]:
+    """Measure the prominent lines of one mains in a signal that fits in memory.
+
+    Parameters
+    ----------
+    signal : ndarray
+        One lead. NaN marks a gap.
+    fs_hz, mains_hz : float
+        The sampling rate, and the nominal mains frequency.
+
+    Returns
+    -------
+    tuple of Line
+        Each line that stands out from the noise and the heart, lowest harmonic first.
+
+    Examples
+    --------
+    >>> tone = 0.2 * np.sin(2 * np.pi * 50 * np.arange(5000) / 500)
+    >>> round(measure_lines(tone, 500, 50)[0].amplitude, 3)
+    0.2
+    """
+    return meter_of(signal, fs_hz).lines(mains_hz)
 
 
 def compare_lines(
-    before: LineMeter, after: LineMeter, mains_hz: float, also: Collection[int] = ()
+    before: LineMeter,
+    after: LineMeter,
+    mains_hz: float,
+    also: Collection[int] = (),
+    *,
+    fundamental_hz: float | None = None,
 ) -> tuple[LineChange, ...]:
-    """Return each line that is plain in `before`, and the harmonics in `also` however faint."""
+    """Return each line that is prominent in `before`, and the harmonics in `also` however faint.
+
+    The fundamental is sought near the mains, unless it is given.
+    """
     given, left = before.spectrum(), after.spectrum()
     if given is None or left is None:
         return ()
-    fundamental_hz = given.fundamental_hz(mains_hz)
-    peaks, peaks_left = given.peaks(fundamental_hz), left.peaks(fundamental_hz)
+    fundamental_hz = fundamental_hz or given.fundamental_hz(mains_hz)
+    peaks, peaks_left = given.harmonic_peaks(fundamental_hz), left.harmonic_peaks(fundamental_hz)
+    prominent = [harmonic for harmonic, peak in peaks.items() if peak.is_prominent]
+    # A high harmonic alone is some other tone.
+    if not also and min(prominent, default=0) > LOW_HARMONICS:
+        return ()
     changes = []
-    for harmonic in sorted({*plain_harmonics(peaks), *also} & peaks.keys()):
-        line, peak_left = _describe(peaks[harmonic]), peaks_left[harmonic]
-        # Once it has fallen so far, a peak that is not plain is more likely the heart's than hum.
-        has_gone = peak_left.top < GONE_SHARE * peaks[harmonic].top and not peak_left.is_plain
-        stands = peak_left.height_db > PLAIN_HEIGHT_DB and peak_left.top > peak_left.rival
-        line_left = _describe(peak_left, line.frequency_hz)
+    for harmonic in sorted({*prominent, *also} & peaks.keys()):
+        peak, peak_left = peaks[harmonic], peaks_left[harmonic]
+        frequency_hz = peak.centroid_hz if peak.is_prominent else peak.place_hz
         changes.append(
-            LineChange(before=line, after=line_left, remains=bool(stands and not has_gone))
+            LineChange(
+                before=_line(peak, frequency_hz),
+                after=_line(peak_left, frequency_hz),
+                remains=peak_left.height_db > PROMINENT_DB and peak_left.top > peak_left.comb,
+            )
         )
     return tuple(changes)
 
 
-def plain_harmonics(peaks: dict[int, Peak]) -> list[int]:
-    """Return the harmonics that are plain. A high one alone is some other tone."""
-    plain = [harmonic for harmonic, peak in peaks.items() if peak.is_plain.any()]
-    return plain if plain and plain[0] <= LEADING_HARMONICS else []
-
-
-def _describe(peak: Peak, frequency_hz: float | None = None) -> Line:
-    spectrum = peak.spectrum
-    bins = np.abs(peak.offsets_hz) <= peak.reach_hz + spectrum.lobe_hz
-    excess = spectrum.power[bins] - peak.beside
-    if frequency_hz is None:
-        shares = np.maximum(excess, 0)
-        shift_hz = shares @ peak.offsets_hz[bins] / shares.sum() if peak.is_plain else 0
-        frequency_hz = float(peak.place_hz + shift_hz)
+def _line(peak: Peak, frequency_hz: float) -> Line:
     return Line(
         harmonic=peak.harmonic,
         frequency_hz=frequency_hz,
-        amplitude=float(np.sqrt(max(excess.sum(), 0))),
-        height_db=float(peak.height_db),
-        is_plain=bool(peak.is_plain),
+        amplitude=peak.amplitude,
+        height_db=peak.height_db,
+        is_prominent=peak.is_prominent,
     )
+
+
+@lru_cache(maxsize=4)
+def _window(size: int) -> Floats:
+    window: Floats = hann(size, sym=False)
+    return window

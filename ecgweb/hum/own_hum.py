@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgweb.arrays import Floats
+from ecgweb.hum.chunks import stream_without_hum
 from ecgweb.hum.detection import FoundHum, find_hum
-from ecgweb.hum.tracker.stream import stream_without_hum
 
 # Trying both mains frequencies through an hour would take seconds, so a few pieces stand for it.
 _PIECE_S = 120

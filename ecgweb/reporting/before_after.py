@@ -33,8 +33,8 @@ def require_figure_path(path: Path, *, force: bool) -> None:
         raise InputError(f"{path.name} already exists. Choose another name, or add --force.")
 
 
-def save_figure(done: FilteredRecording, path: Path, caption: str) -> None:
-    leads = [each for each in done.channels if each.hum] or [done.lead]
+def save_figure(result: FilteredRecording, path: Path, caption: str) -> None:
+    leads = [each for each in result.channels if each.hum] or [result.lead]
     shown = leads[:_MOST_LEADS]
     figure = Figure(figsize=(11, 1.2 + 1.9 * len(shown)), layout="constrained")
     rows = figure.subplots(len(shown), 2, squeeze=False, width_ratios=(3, 2))
@@ -46,7 +46,7 @@ def save_figure(done: FilteredRecording, path: Path, caption: str) -> None:
     rows[-1, 0].set_xlabel("Time (s)")
     rows[-1, 1].set_xlabel("Frequency (Hz)")
     figure.legend(handles=rows[0, 0].lines, loc="outside lower center", ncols=2, frameon=False)
-    if done.lead.before.simulated:
+    if result.lead.before.simulated:
         caption += " The record is simulated."
     if len(leads) > len(shown):
         caption += f" The first {_MOST_LEADS} leads are shown."

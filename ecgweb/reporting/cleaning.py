@@ -1,6 +1,7 @@
 """What `clean` and `filter` did to a recording, as sentences and as JSON."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,8 @@ from ecgweb.experiment.settings import Settings
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.no_filter import NoFilter
 from ecgweb.formatting import small_amplitude
+from ecgweb.hum.doubtful import merge_stretches
+from ecgweb.hum.mains import GRID_TOLERANCE_HZ
 from ecgweb.hum.meter import LineChange
 from ecgweb.records.writers.description import name_of
 
@@ -17,66 +20,95 @@ from ecgweb.records.writers.description import name_of
 def figure_drawer(path: Path | None, *, force: bool) -> Callable[[FilteredRecording], None]:
     """Check the figure's path before the work starts, and return what draws it afterwards."""
     if path is None:
-        return lambda done: None
+        return lambda result: None
     # Matplotlib takes half a second to import.
     from ecgweb.reporting.before_after import require_figure_path, save_figure
 
     require_figure_path(path, force=force)
-    return lambda done: save_figure(done, path, methods_sentence(done))
+    return lambda result: save_figure(result, path, methods_sentence(result))
 
 
-def methods_sentence(done: FilteredRecording) -> str:
+def methods_sentence(result: FilteredRecording) -> str:
     """Return a sentence for a paper's methods section."""
-    settings, tool = done.job.settings, f"ECG Filter Lab {__version__}"
-    changed = [each for each in done.channels if each.filtered]
-    if not changed and not done.job.selection.leads:
-        return f"The recording was not filtered, as its rate is too low for {tool} to find hum."
+    settings, tool = result.job.settings, f"ECG Filter Lab {__version__}"
+    changed = [each for each in result.channels if each.filtered]
     if not changed:
-        return f"No mains interference was found by {tool}, and the recording was not filtered."
+        return _unfiltered_sentence(result, tool)
     steps = [step for step in (_family(settings, changed), _stages(settings)) if step]
-    if done.delay_ms:
-        steps.append(f"a delay of {done.delay_ms:.3g} ms was removed")
+    if result.delay_ms:
+        steps.append(f"a delay of {result.delay_ms:.3g} ms was removed")
     return f"In {tool}, {'; '.join(steps) or 'no filter was applied'}."
 
 
-def cleaning_to_dict(done: FilteredRecording) -> dict[str, Any]:
+def cleaning_to_dict(result: FilteredRecording) -> dict[str, Any]:
     return {
-        "files": [str(path) for path in done.files],
-        "mains_hz": done.job.settings.method.mains,
-        "channels": [channel_to_dict(each) for each in done.channels],
-        "settings": done.job.settings.filter_written(),
-        "methods": methods_sentence(done),
-        "notes": list(done.notes),
+        "files": [str(path) for path in result.files],
+        "mains_hz": result.job.settings.method.mains,
+        "channels": [channel_to_dict(each) for each in result.channels],
+        "settings": result.job.settings.filter_written(),
+        "methods": methods_sentence(result),
+        "notes": list(result.notes),
     }
 
 
-def report_in_words(done: FilteredRecording) -> str:
-    blocks = ["\n".join(map(channel_in_words, done.channels)), f"Methods: {methods_sentence(done)}"]
+def report_in_words(result: FilteredRecording) -> str:
+    blocks = [
+        "\n".join(map(channel_in_words, result.channels)),
+        f"Methods: {methods_sentence(result)}",
+    ]
     return "\n\n".join(
-        blocks + (["\n".join(f"Note: {n}" for n in done.notes)] if done.notes else [])
+        blocks + (["\n".join(f"Note: {n}" for n in result.notes)] if result.notes else [])
     )
 
 
 def channel_to_dict(channel: FilteredChannel) -> dict[str, Any]:
     """Return what was done to one channel, as `--json` prints it."""
-    cleaning = channel.hum.cleaning if channel.hum else None
+    hum = channel.hum
+    cleaning = hum.cleaning if hum else None
     return {
         "name": name_of(channel.before),
         "filtered": channel.filtered,
         "units": channel.before.units,
-        "lines": lines_to_dicts(channel.hum.lines if channel.hum else ()),
-        "notched_s": [list(each) for each in cleaning.notched] if cleaning else [],
+        "removed_rms": hum.removed_rms if hum else 0.0,
+        "removed_peak": hum.removed_peak if hum else 0.0,
+        "lines": lines_to_dicts(hum.lines if hum else ()),
+        "doubtful": [
+            {"start_s": each.start_s, "end_s": each.end_s, "reason": str(each.reason)}
+            for each in (hum.doubtful if hum else ())
+        ],
+        "other_tones": [
+            asdict(tone) | {"command": tone.command} for tone in (hum.other_tones if hum else ())
+        ],
+        "clipped_samples": cleaning.n_clipped if cleaning else 0,
+        "notched_s": [],
         "uncleaned_s": [list(each) for each in cleaning.uncleaned] if cleaning else [],
     }
 
 
 def channel_in_words(channel: FilteredChannel) -> str:
     """Return one line on what was done to a channel."""
-    name = name_of(channel.before)
-    if channel.hum is None:
+    name, units, hum = name_of(channel.before), channel.before.units, channel.hum
+    if hum is None:
         return f"{name}: carried over as it is"
-    hum = lines_in_words(channel.hum.lines, channel.before.units) or "no hum was found"
-    return f"{name}: {hum}" if channel.filtered else f"{name}: {hum}, so it is untouched"
+    lines = lines_in_words(hum.lines, units)
+    if not lines:
+        lines = "no hum was removed" if hum.other_tones or hum.doubtful else "no hum was found"
+    if not channel.filtered:
+        return f"{name}: {lines}, so it is untouched"
+    rms, peak = (small_amplitude(size, units) for size in (hum.removed_rms, hum.removed_peak))
+    return f"{name}: {lines}. The lead changed by {rms} rms, and by {peak} at most"
+
+
+def _unfiltered_sentence(result: FilteredRecording, tool: str) -> str:
+    if len(result.job.slow_leads) == len(result.job.selection.leads):
+        return f"The recording was not filtered, as its rate is too low for {tool} to track hum."
+    if _something_was_left(result.channels):
+        return f"{tool} identified no tone as mains interference, and did not filter the recording."
+    return f"No mains interference was found by {tool}, and the recording was not filtered."
+
+
+def _something_was_left(channels: Sequence[FilteredChannel]) -> bool:
+    return any(each.hum and (each.hum.other_tones or each.hum.doubtful) for each in channels)
 
 
 def _family(settings: Settings, changed: Sequence[FilteredChannel]) -> str:
@@ -87,19 +119,31 @@ def _family(settings: Settings, changed: Sequence[FilteredChannel]) -> str:
         details = family.written(defaults=True) | settings.method.written()
         shown = ", ".join(f"{k} {v}" for k, v in details.items() if k not in ("filter", "phase"))
         return f"the {family.label} ({shown}) was run {_direction(settings)} on {_names(changed)}"
-    reports = [(each, each.hum.cleaning) for each in changed if each.hum]
-    cleaned = [each for each, cleaning in reports if cleaning and cleaning.changed]
+    return _tracker_step(changed)
+
+
+def _tracker_step(changed: Sequence[FilteredChannel]) -> str:
+    reports = [(x, x.hum.cleaning) for x in changed if x.hum and x.hum.cleaning]
+    cleaned = [(channel, report) for channel, report in reports if report.changed]
     if not cleaned:
-        return "no mains interference was found"
-    notched_s = sum(end - start for _, c in reports if c for start, end in c.notched)
-    return (
-        f"{settings.method.mains} Hz mains interference and its harmonics were estimated between "
-        f"the heartbeats and subtracted from {_names(cleaned)} (hum tracker)"
-    ) + (
-        f", and a zero-phase notch removed what was left in {notched_s:.0f} s of signal"
-        if notched_s
-        else ""
+        return "no mains interference was removed"
+    # The leads share one frequency for each mains, so any lead's will do.
+    fundamentals_hz = {k: hz for _, report in cleaned for k, hz in report.fundamentals_hz.items()}
+    frequencies = " and ".join(
+        f"{mains_hz:g} Hz" if abs(hz - mains_hz) <= GRID_TOLERANCE_HZ else f"{hz:.1f} Hz"
+        for mains_hz, hz in sorted(fundamentals_hz.items())
     )
+    has_harmonics = any(line.before.harmonic > 1 for _, report in cleaned for line in report.lines)
+    step = (
+        f"{frequencies} mains interference {'and its harmonics were' if has_harmonics else 'was'} "
+        "estimated between the heartbeats and subtracted from "
+        f"{_names([channel for channel, _ in cleaned])} (hum tracker)"
+    )
+    doubtful = merge_stretches(each for _, report in cleaned for each in report.doubtful)
+    if doubtful:
+        stretches = "1 stretch" if len(doubtful) == 1 else f"{len(doubtful)} stretches"
+        step += f", with {stretches} marked as doubtful"
+    return step
 
 
 def _stages(settings: Settings) -> str:

@@ -3,15 +3,12 @@ import pytest
 
 from ecgweb import InputError
 from ecgweb.hum.cleaning import clean_lead
-from ecgweb.hum.meter import measure_lines
-from ecgweb.hum.notching import notch_what_is_left
 from tests.hum.signals import (
     CASES,
     cleaned,
     epsilon,
     hum_for,
     recorded,
-    rejection_db,
     simulated,
 )
 
@@ -48,18 +45,6 @@ def test_gaps_stay_and_a_stretch_without_hum_is_untouched():
     assert np.array_equal(output[TIME_S < 95], ECG[TIME_S < 95])
 
 
-def test_the_notch_acts_only_around_the_line_and_leaves_no_seam():
-    hum = HUM * np.clip(10 - np.abs(TIME_S - 30), 0, 1)
-    signal = ECG + hum
-    result = notch_what_is_left(signal, signal, FS_HZ, 50)
-    assert rejection_db(hum, signal - result.signal) > 25
-    assert np.array_equal(result.signal[~result.notched], signal[~result.notched])
-    assert TIME_S[result.notched][[0, -1]] == pytest.approx([20, 40], abs=4)
-    edges = np.flatnonzero(np.diff(result.notched))
-    assert np.abs(result.signal - signal)[[*edges, *edges + 1]].max() < 1e-4 * HUM.max()
-    assert not result.uncleaned.any()
-
-
 def test_a_low_rate_is_refused_before_the_first_chunk_is_asked_for():
     with pytest.raises(InputError, match="at least 104 Hz"):
         clean_lead(lambda start, stop: ECG[start:stop], ECG.size, 100, 50)
@@ -70,9 +55,3 @@ def test_an_ordinary_record_is_cleaned_without_a_notch(name, mains_hz):
     _, report = cleaned(*recorded(name, 120), mains_hz)
     assert (report.changed, report.notched, report.uncleaned) == (True, (), ())
     assert not report.lines[0].remains
-
-
-def test_a_line_too_faint_to_be_worth_a_notch_is_left():
-    signal = ECG + 0.01 * ECG.std() * np.sin(2 * np.pi * 100 * TIME_S)
-    assert [line.harmonic for line in measure_lines(signal, FS_HZ, 50)] == [2]
-    assert not notch_what_is_left(signal, signal, FS_HZ, 50).notched.any()

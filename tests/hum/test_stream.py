@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ecgweb import InputError
+from ecgweb.hum.chunks import stream_without_hum
 from ecgweb.hum.tracker.estimate import track_hum
-from ecgweb.hum.tracker.stream import stream_without_hum
 from tests.hum.signals import CASES, hum_for, simulated
 
 FS_HZ = 250

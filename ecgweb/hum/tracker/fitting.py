@@ -11,7 +11,7 @@ import numpy as np
 
 from ecgweb.arrays import Complexes, Floats, Indices, Mask
 from ecgweb.budget import check_budget
-from ecgweb.hum.limits import LEADING_HARMONICS, highest_trackable_hz
+from ecgweb.hum.limits import LOW_HARMONICS, highest_trackable_hz
 from ecgweb.hum.tracker.bands import Bands, raise_to
 from ecgweb.hum.tracker.knots import KNOT_RATE_HZ, Knots
 from ecgweb.hum.tracker.smoothing import Smoother
@@ -152,7 +152,7 @@ class Problem:
     def watched(self) -> Indices:
         """The lead, and then the other low harmonics."""
         bands = self.bands
-        low = bands.harmonics[bands.harmonics <= LEADING_HARMONICS]
+        low = bands.harmonics[bands.harmonics <= LOW_HARMONICS]
         places_hz = bands.places_hz(low)
         seen = places_hz >= LOWEST_WATCHED_SHARE * bands.carrier_hz
         seen &= (places_hz <= highest_trackable_hz(bands.fs_hz)) | (low == 1)

@@ -1,12 +1,13 @@
 """What the tracker returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
-from ecgweb.arrays import Floats
+from ecgweb.arrays import Floats, Indices
+from ecgweb.hum.doubtful import DoubtfulStretch
 from ecgweb.hum.tracker.knots import KNOT_RATE_HZ
 
 
@@ -23,6 +24,10 @@ class HumTrack:
     """The lowest harmonic's peak, in the signal's unit; zero where no hum is found."""
     harmonics: tuple[int, ...]
     """The multiples of the fundamental that make up `hum`; empty if there is none."""
+    doubtful: tuple[DoubtfulStretch, ...] = ()
+    """Where the signal less `hum` may be visibly wrong, or holds a tone that was left."""
+    clipped: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    """The samples at the amplifier's rail from which the hum was not subtracted."""
 
     @classmethod
     def of_no_hum(cls, n_samples: int, fs_hz: float) -> Self:
