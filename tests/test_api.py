@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pytest
 from scipy import signal as dsp
@@ -71,3 +73,10 @@ def test_the_tracker_takes_the_records_own_mains_and_says_so():
     with pytest.warns(ecgweb.FilterWarning, match="taken as 50 Hz, from the record's hum"):
         output = ecgweb.filter_signal(signal + sine(50, fs_hz, 10), fs=fs_hz, filter="hum-tracker")
     assert np.std(output - signal) < 0.005
+
+
+@pytest.mark.parametrize("name", ["score", "design", "filter_signal", "clean"])
+def test_the_example_in_a_public_docstring_gives_what_it_shows(name):
+    (example,) = doctest.DocTestFinder().find(getattr(ecgweb, name), globs={})
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 1) == (0, True)

@@ -5,14 +5,13 @@ import argparse
 from ecgweb.analysis.interference import Interference
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, table
-from ecgweb.experiment import result as pipeline
-from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
-from ecgweb.experiment.reference import load_reference
+from ecgweb.experiment.scoring import score_settings
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
-from ecgweb.reporting import readout
+from ecgweb.reporting.cards import CARDS
 from ecgweb.reporting.serialization import result_to_dict
+from ecgweb.reporting.summary import own_hum_in_words, summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,19 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    values = arguments.values
-    settings = settings_given({"record": arguments.record, **values})
-    reference = load_reference(settings.excerpt)
-    settings, notes = on_own_mains(settings, values, lambda: excerpt_mains(reference))
-    result = pipeline.run(settings, reference)
+    result, notes = score_settings({"record": arguments.record, **arguments.values})
     data = result_to_dict(result)
-    notes = [*settings.unused(values), *notes, *data["notes"]]
-    shown = readout.read_out(result) | readout.read_out_beat(result)
-    rows = [
-        (measure.label, *shown[measure.key]) for measure in readout.MEASURES + readout.BEAT_MEASURES
-    ]
-    rows.append(("Hum in the record", readout.record_hum(result.reference), ""))
+    notes += data["notes"]
+    rows = [(card.label, *card.read(result)) for card in CARDS.values()]
+    rows.append(("Hum in the record", own_hum_in_words(result.reference), ""))
     return Output(
         data | {"notes": notes},
-        paragraphs(table(rows), readout.summary(result), notes=notes),
+        paragraphs(table(rows), summary(result), notes=notes),
     )

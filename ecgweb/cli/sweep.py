@@ -2,7 +2,7 @@
 
 import argparse
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -11,17 +11,18 @@ from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, save_text, table
 from ecgweb.experiment.mains import excerpt_mains
 from ecgweb.experiment.reference import load_reference
-from ecgweb.experiment.remedies import mains_mismatch, preprocessing_remedy
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.fir_notch import FirNotch
 from ecgweb.filters.iir_notch import IirNotch
 from ecgweb.filters.stages import Stages
 from ecgweb.formatting import decibels, epsilon
 from ecgweb.records.catalogue import BUNDLED_LABELS
+from ecgweb.reporting import sweep as report
+from ecgweb.reporting.remedies import mains_mismatch, preprocessing_remedy
 from ecgweb.settings.kinds import write
-from ecgweb.studies.advice import Choice, around, opening, recommend
+from ecgweb.studies.advice import Recommendation, long_excerpt, recommend, with_the_hum
 from ecgweb.studies.goal import Goal
-from ecgweb.studies.sweep import TRACKER_NOTE, Basis, as_csv, sweep, sweep_notes
+from ecgweb.studies.sweep import Basis, Point, sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,70 +43,64 @@ def run(arguments: argparse.Namespace) -> Output:
         values.setdefault("preprocess", "none")
     goal, excerpt = Goal.read(values), Basis.read(values).iir.excerpt
     load = cache(load_reference)
-    reference, whole = load(excerpt), around(excerpt, load)
-    mains_notes = []
+    reference, long = load(excerpt), long_excerpt(excerpt, load)
+    notes = ["This record is simulated."] if reference.simulated else []
     if "mains" not in values:
-        own = excerpt_mains(whole if whole.noticeable_hum else reference)
+        own = excerpt_mains(with_the_hum(reference, long))
         values["mains"] = own.hz
-        mains_notes.append(own.note)
+        notes.append(own.note)
     basis = Basis.read(values)
     points = sweep(basis, reference, goal.tolerance)
-    choices = recommend(basis, reference, goal, points, whole)
+    recommendations = recommend(basis, reference, goal, points, long)
     if arguments.csv:
-        save_text(arguments.csv, as_csv(points), force=arguments.force)
+        save_text(arguments.csv, report.points_as_csv(points), force=arguments.force)
 
-    mains = f"{basis.iir.method.mains} Hz"
-    on_paper = (f"At {mains}", f"±{goal.tolerance:g} Hz")
-    heading = ("Filter", "Q", "ε", "Distortion", "Hum removed", *on_paper)
-    rows = [
-        (
-            point.curve,
-            write(point.q),
-            epsilon(point.residual_energy),
-            epsilon(point.distortion),
-            decibels(point.hum_removed_db),
-            decibels(point.hum_rejection_db),
-            decibels(point.worst_hum_rejection_db),
-        )
-        for point in points
-    ]
-    wanted = opening(basis, reference, goal, whole)
-    advice = table(row for choice in choices for row in _described(choice))
-    mismatch = mains_mismatch(basis.iir, reference)
-    notes = [
-        *(["This record is simulated."] if reference.simulated else []),
-        *mains_notes,
-        *(str(remedy) for remedy in (mismatch, preprocessing_remedy(excerpt)) if remedy),
-        *sweep_notes(reference),
-        TRACKER_NOTE,
-    ]
+    remedies = (mains_mismatch(basis.iir, reference), preprocessing_remedy(excerpt))
+    notes += [str(remedy) for remedy in remedies if remedy]
+    notes += [*report.sweep_notes(reference), report.ADAPTIVE_NOTE]
+    wanted = report.goal_in_words(basis, reference, goal, long)
     data = {
         "fs_hz": reference.fs_hz,
         "simulated": reference.simulated,
         "mains_hz": basis.iir.method.mains,
+        "tolerance_hz": goal.tolerance,
         "advice": wanted,
-        "points": [point.figures() for point in points],
-        "recommendations": [
-            {
-                "title": choice.title,
-                "settings": choice.point and choice.point.complete,
-                "result": choice.point and choice.point.figures(),
-            }
-            for choice in choices
-        ],
+        "points": [report.point_to_dict(point) for point in points],
+        "recommendations": [report.recommendation_to_dict(each) for each in recommendations],
         "notes": notes,
     }
-    return Output(data, paragraphs(f"{wanted}\n{advice}", table([heading, *rows]), notes=notes))
+    advice = table(row for each in recommendations for row in _advice_rows(each))
+    figures = _table_of_points(points, basis.iir.method.mains, goal.tolerance)
+    return Output(data, paragraphs(f"{wanted}\n{advice}", figures, notes=notes))
 
 
-def _described(choice: Choice) -> Iterator[tuple[str, str]]:
-    yield choice.title, f"{choice.setting.removesuffix('.')}: {choice.outcome}"
-    if choice.point:
-        settings = choice.point.settings
-        changed = settings.written() | {"mains": write(settings.method.mains)}
+def _table_of_points(points: Sequence[Point], mains_hz: int, tolerance_hz: float) -> str:
+    heading = ["Filter", "Q", "ε", report.distortion_label(points), "Guaranteed removal"]
+    heading += [f"At {mains_hz} Hz", f"±{tolerance_hz:g} Hz"]
+    rows = (
+        (
+            point.curve,
+            write(point.q),
+            epsilon(point.residual_energy),
+            epsilon(point.harm),
+            decibels(point.guaranteed_removal_db),
+            decibels(point.hum_rejection_db),
+            decibels(point.rejection_within_tolerance_db),
+        )
+        for point in points
+    )
+    return table([heading, *rows])
+
+
+def _advice_rows(recommendation: Recommendation) -> Iterator[tuple[str, str]]:
+    """Yield the recommendation in words, and then as flags for `ecgweb filter`."""
+    setting = report.setting_in_words(recommendation).removesuffix(".")
+    yield recommendation.title, f"{setting}: {report.outcome_in_words(recommendation)}"
+    if point := recommendation.point:
+        changed = {*point.settings.written(), "mains"}
         flags = (
             f"--{name.replace('_', '-')} {shlex.quote(value)}"
-            for name, value in choice.point.complete.items()
+            for name, value in point.filter_settings.items()
             if name in changed
         )
         yield "", " ".join(flags)

@@ -1,15 +1,15 @@
-"""The mains, where a command or a call leaves it out. In a link it is always 60 Hz then."""
+"""Choose the mains where a command or a call leaves it out, and move settings to another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Method, Settings
 from ecgweb.filters.hum_tracker import HumTracker
+from ecgweb.hum.mains import USUAL_MAINS_HZ, move_centers
 from ecgweb.settings.declaring import Values
-
-USUAL_MAINS_HZ = 60
+from ecgweb.settings.kinds import write
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,14 @@ def mains_of(found_hz: int | None, stated_hz: float | None) -> OwnMains:
 
 def excerpt_mains(reference: Reference) -> OwnMains:
     return mains_of(reference.hum.mains_hz if reference.hum else None, reference.stated_mains_hz)
+
+
+def move_mains(mains_hz: int, centers_hz: Sequence[float], to_hz: int) -> dict[str, str]:
+    """Return the changes of settings that move the mains, and the notches with it."""
+    changes = {} if mains_hz == to_hz else {"mains": str(to_hz)}
+    if (moved_hz := move_centers(centers_hz, to_hz)) != tuple(centers_hz):
+        changes["centers"] = write(moved_hz)
+    return changes
 
 
 def with_centers_on_mains(values: Values) -> dict[str, Any]:

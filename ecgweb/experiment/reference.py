@@ -9,6 +9,7 @@ import numpy as np
 from ecgweb.analysis import preprocessing
 from ecgweb.analysis.beats import Beats, find_beats, r_width_s
 from ecgweb.analysis.delay import Correlator
+from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.measures import energy, power_spectrum
 from ecgweb.analysis.species import SPECIES, Guess, Species, guess_species
 from ecgweb.arrays import Floats, Indices, Mask, bridge_gaps, runs
@@ -26,6 +27,7 @@ MAX_SAMPLES = 2_000_000
 SMALL_HUM_SHARE = 0.01
 # Under this share of the heartbeat's energy, hum cannot be seen on a trace.
 _NOTICEABLE_SHARE = 0.0002
+# Wander dwarfs the heartbeat where the two together have this many times its energy.
 _WANDERING = 4
 
 
@@ -65,30 +67,30 @@ class Reference:
         return self.signal + self.hum.signal if self.hum else self.signal
 
     @property
-    def keeps_small_hum(self) -> bool:
+    def has_small_hum(self) -> bool:
         return self.hum is not None and self.hum_share < SMALL_HUM_SHARE
 
     @property
     def has_large_hum(self) -> bool:
-        return self.hum is not None and not self.keeps_small_hum
+        return self.hum is not None and not self.has_small_hum
 
     @property
-    def yardstick(self) -> Floats:
+    def scored_against(self) -> Floats:
         """What ε is taken against, and added interference is sized by."""
-        return self.recorded if self.keeps_small_hum else self.signal
+        return self.recorded if self.has_small_hum else self.signal
 
     @cached_property
     def energy(self) -> float:
-        scored = self.yardstick[self.scored]
+        scored = self.scored_against[self.scored]
         return energy(scored - np.nanmean(scored))
 
     @cached_property
     def low(self) -> float:
-        return float(np.nanmin(self.yardstick))
+        return float(np.nanmin(self.scored_against))
 
     @cached_property
     def high(self) -> float:
-        return float(np.nanmax(self.yardstick))
+        return float(np.nanmax(self.scored_against))
 
     @property
     def wanders(self) -> bool:
@@ -110,7 +112,13 @@ class Reference:
         enough = self.hum and energy(self.hum.signal[self.scored]) > self.noticeable_energy
         return self.hum if enough else None
 
+    def sized(self, interference: Interference, mains_hz: float) -> Floats:
+        """Return the interference as a signal, at its size against this ECG's peak-to-peak."""
+        unit_sized = interference.generate(self.signal.size, self.fs_hz, mains_hz)
+        return (self.high - self.low) * unit_sized
+
     def with_gaps(self, signal: Floats) -> Floats:
+        """Return the signal with NaN wherever the record has a gap."""
         if self.gaps.size:
             signal = signal.copy()
             signal[self.gaps] = np.nan

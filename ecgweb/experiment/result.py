@@ -7,85 +7,93 @@ from ecgweb.analysis import measures
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.errors import Remedy
-from ecgweb.experiment.alignment import FilterRun, apply_with_tail, linear_part, measure_delay
+from ecgweb.experiment.alignment import FilterRun, apply_with_tail, measure_delay
 from ecgweb.experiment.beat_changes import BeatChanges
+from ecgweb.experiment.hum_target import HumTarget
 from ecgweb.experiment.reference import Reference
-from ecgweb.experiment.remedies import alias_notes, mains_mismatch
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
 from ecgweb.filters.design import Adaptive, Design
+from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.linear import Linear
+from ecgweb.hum.mains import GRID_TOLERANCE_HZ, MAINS_TOLERANCE
 from ecgweb.hum.meter import LineMeter, compare_lines
 from ecgweb.lazy import cached_property
 from ecgweb.levels import decibels_removed
 
-# The paper's mains may lie anywhere from 57 to 63 Hz.
-MAINS_TOLERANCE = 0.05
-# A healthy grid stays this close to its nominal frequency.
-GRID_TOLERANCE_HZ = 0.2
-INJECTED_HUM_PERCENT = 25
+# The size of the known hum on which a filter without a fixed response is judged.
+TEST_HUM_PERCENT = 25
 # From this ε on, the QRS is visibly another shape.
 BADLY_DISTORTED = 0.05
-# A start-up transient is down to a seventh after this share of the time in which it vanishes.
-_SETTLING_SHARE = 1 / 12
-TRACKER_NOTE = (
-    "The tracker is what tells the hum from the ECG, so it cannot be judged on a record's own "
-    f"hum. It is judged on a known hum, {INJECTED_HUM_PERCENT}% of the ECG's size, added to it."
-)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """Signals are NaN in gaps. In the docs' letters: reference x, input u, aligned y."""
+    """A filter's runs on one excerpt, and all that is measured on them.
+
+    In the letters of docs/methods.md, the reference is x, `input` is u, `aligned` is y and
+    `ecg_output` is y₀. Signals are NaN in gaps.
+    """
 
     settings: Settings
     reference: Reference
     design: Design
     # In samples.
     delay: float
-    # The passes of x alone, of x with its own hum, and of that with any added interference.
-    alone: FilterRun
-    recorded: FilterRun
-    given: FilterRun
-    # What came of a test hum, by its offset. Results that differ only in interference share it.
-    _injections: dict[float, Floats] = field(default_factory=dict, repr=False)
+    # The runs on x alone, on x with its own hum, and on that with any added interference.
+    ecg_run: FilterRun
+    recorded_run: FilterRun
+    input_run: FilterRun
+    # How far the mains may stray, for the figures that hold "within the tolerance".
+    tolerance_hz: float = GRID_TOLERANCE_HZ
+    # The output under a test hum, by its offset. Results that differ only in interference share it.
+    _test_outputs: dict[float, Floats] = field(default_factory=dict, repr=False)
+
+    # Signals and delay
 
     @property
     def input(self) -> Floats:
-        return self.given.input
+        return self.input_run.input
 
     @property
     def output(self) -> Floats:
-        return self.given.output
+        return self.input_run.output
 
     @property
     def aligned(self) -> Floats:
-        return self.given.aligned
+        return self.input_run.aligned
+
+    @property
+    def ecg_output(self) -> Floats:
+        """y₀, on which harm is measured.
+
+        An adaptive filter leaves a clean record as it is, so its y₀ is taken under a test hum.
+        """
+        return self._test_output(0) if isinstance(self.design, Adaptive) else self.ecg_run.aligned
+
+    @cached_property
+    def residual(self) -> Floats:
+        return self.aligned - self.reference.signal
 
     @property
     def delay_ms(self) -> float:
+        """The delay that was removed before scoring."""
         return 1000 * self.delay / self.reference.fs_hz
 
     @cached_property
-    def lateness_ms(self) -> float:
+    def latency_ms(self) -> float:
         """How late the output comes, whether or not that is removed."""
         if self.settings.method.delay != "none":
             return self.delay_ms
         delay, _ = measure_delay("auto", self.design, self.reference, self.reference.signal)
         return 1000 * delay / self.reference.fs_hz
 
+    # Error
+
     @property
-    def harmed(self) -> Floats:
-        """y₀, on which harm is measured.
-
-        An adaptive filter leaves a clean record as it is, so its y₀ is that of a test hum.
-        """
-        return self._injected(0) if isinstance(self.design, Adaptive) else self.alone.aligned
-
-    @cached_property
-    def residual(self) -> Floats:
-        return self.aligned - self.reference.signal
+    def judges_itself(self) -> bool:
+        """Whether y is close to x only because the same tracker made both."""
+        return isinstance(self.settings.family, HumTracker) and self.reference.hum is not None
 
     @cached_property
     def error_energy(self) -> float:
@@ -97,79 +105,84 @@ class Result:
     def residual_energy(self) -> float:
         """ε: `error_energy`, but against the record as it is while its own hum is small."""
         reference = self.reference
-        if not reference.keeps_small_hum:
+        if not reference.has_small_hum:
             return self.error_energy
         aligned = self.aligned
         if self.settings.method.delay == "peak":
-            # Even a small hum moves a peak, so the plain figure takes the record's own peaks.
+            # Even a small hum moves a peak, so this figure takes the record's own peaks.
             delay, _ = measure_delay("peak", self.design, reference, reference.recorded)
-            aligned = self.through(self.input, delay).aligned
+            aligned = self.run_on(self.input, delay).aligned
         return reference.share_of_energy(aligned - reference.recorded)
 
     @cached_property
-    def own_hum_in_score(self) -> float | None:
+    def own_hum_energy(self) -> float | None:
         """The part of ε that is the record's own small hum, rightly removed."""
         hum = self.reference.hum
-        if not (hum and self.reference.keeps_small_hum):
+        if not (hum and self.reference.has_small_hum):
             return None
-        left = self.recorded.aligned - self.alone.aligned
+        left = self.recorded_run.aligned - self.ecg_run.aligned
         return min(self.reference.share_of_energy(left - hum.signal), self.residual_energy)
 
-    @property
-    def judges_itself(self) -> bool:
-        """Whether y is close to x only because the same tracker made both."""
-        return isinstance(self.design, Adaptive) and self.reference.hum is not None
+    @cached_property
+    def interference_energy(self) -> float | None:
+        """ε of the interference that is left, which only a linear filter keeps apart."""
+        if self.input_run is self.ecg_run or not isinstance(self.design, Linear):
+            return None
+        return self.reference.share_of_energy(self.aligned - self.ecg_run.aligned)
+
+    @cached_property
+    def below_cutoff_energy(self) -> float | None:
+        """The part of ε that lies below the high-pass's cutoff."""
+        cutoff_hz, reference = self.design.highpass_hz, self.reference
+        if cutoff_hz is None:
+            return None
+        error = bridge_gaps((self.aligned - reference.scored_against)[reference.scored])
+        return self.residual_energy * measures.share_below(error, cutoff_hz, reference.fs_hz)
+
+    # Harm to the ECG
 
     @cached_property
     def distortion(self) -> float:
-        """The harm to the ECG alone, apart from any interference, added or the record's own."""
-        return self.reference.share_of_energy(self.harmed - self.reference.signal)
+        """ε of y₀: the harm to the whole ECG, apart from any interference."""
+        return self.reference.share_of_energy(self.ecg_output - self.reference.signal)
 
     @cached_property
-    def error_parts(self) -> tuple[float, float] | None:
-        """The distortion and the leftover interference, which only a linear filter keeps apart."""
-        if self.given is self.alone or not isinstance(self.design, Linear):
-            return None
-        return self.distortion, self.reference.share_of_energy(self.aligned - self.alone.aligned)
+    def beat(self) -> BeatChanges:
+        return BeatChanges(self.reference, self.ecg_output, self.design.highpass_hz is not None)
+
+    @property
+    def is_judged_on_beat(self) -> bool:
+        """Whether wander would mislead `distortion`, so that the median beat's is used.
+
+        Wander that a high-pass removes looks like harm, and wander that dwarfs the heartbeat
+        hides harm.
+        """
+        misleads = self.design.highpass_hz is not None or self.reference.wanders
+        return misleads and self.beat.distortion is not None
 
     @cached_property
-    def interference_left(self) -> float:
-        """The rms of the added interference that comes out, against what went in."""
-        return self._left(self.given, self.recorded)
+    def harm(self) -> float:
+        """The distortion that the verdict and the advice rest on."""
+        on_beat = self.beat.distortion if self.is_judged_on_beat else None
+        return self.distortion if on_beat is None else on_beat
 
     @cached_property
-    def without_hum(self) -> FilterRun | None:
-        """The pass of all of the input but its hum; None if it has no hum that matters."""
-        interference, own = self.settings.interference, self.reference.noticeable_hum
-        if not (own or interference.hum):
-            return None
-        base = self.alone if own else self.recorded
-        others = replace(interference, hum=0)
-        return self.through(base.input + self.generate(others)) if others else base
+    def checks(self) -> tuple[Check, ...]:
+        return run_checks(self.design) if isinstance(self.design, Linear) else ()
 
-    @cached_property
-    def hum_removed_db(self) -> float | None:
-        """What was really removed of the hum in the input, own or added, over all its lines."""
-        if self.without_hum is None:
-            return None
-        removed_db = decibels_removed(self._left(self.given, self.without_hum))
-        if not self.judges_itself:
-            return removed_db
-        seen_db = self.spectral_removal_db
-        return min(removed_db, self.hum_rejection_db, math.inf if seen_db is None else seen_db)
-
-    @cached_property
-    def spectral_removal_db(self) -> float | None:
-        """How far the own hum's lines fell in a plain spectrum; None if they sank in the noise."""
-        return seen_removed_db(self.reference, self.recorded.aligned)
+    # Rejection: what the filter does to a steady tone at the mains
 
     @cached_property
     def hum_rejection_db(self) -> float:
         return self.rejection_within_db(0)
 
     @cached_property
-    def worst_hum_rejection_db(self) -> float:
+    def rejection_within_5_percent_db(self) -> float:
         return self.rejection_within_db(MAINS_TOLERANCE * self.settings.method.mains)
+
+    @cached_property
+    def rejection_within_tolerance_db(self) -> float:
+        return self.rejection_within_db(self.tolerance_hz)
 
     def rejection_within_db(self, stray_hz: float) -> float:
         """Return the least rejection of a mains that strays up to `stray_hz` either way."""
@@ -177,89 +190,83 @@ class Result:
             return response.rejection_db(self.design, self.settings.method.mains, stray_hz)
         share = self.reference.share_of_energy
         left = max(
-            share(self._injected(offset_hz) - self.alone.aligned)
+            share(self._test_output(offset_hz) - self.ecg_run.aligned)
             for offset_hz in {-stray_hz, 0, stray_hz}
         )
         return decibels_removed(math.sqrt(left / (share(self.test_hum(0)) or math.inf)))
 
-    @cached_property
-    def beat(self) -> BeatChanges:
-        return BeatChanges(self.reference, self.harmed, self.design.highpass_hz is not None)
-
-    @property
-    def r_height_change(self) -> float | None:
-        return self.beat.r_height_change
-
-    @property
-    def ringing(self) -> float | None:
-        return self.beat.ringing
+    # Removal: what it does to the hum that is in the input
 
     @cached_property
-    def harm(self) -> float:
-        """The distortion that a verdict rests on.
-
-        It is the median beat's where wander would mislead: removed by a high-pass, it looks like
-        harm, and where it dwarfs the heartbeat it hides harm.
-        """
-        on_beat = self.design.highpass_hz is not None or self.reference.wanders
-        distortion = self.beat.distortion if on_beat else None
-        return self.distortion if distortion is None else distortion
-
-    @cached_property
-    def error_below_cutoff(self) -> float | None:
-        """The part of ε that lies below the high-pass's cutoff."""
-        cutoff_hz, reference = self.design.highpass_hz, self.reference
-        if cutoff_hz is None:
+    def hum_removed_db(self) -> float | None:
+        """How far the hum in the input fell, own and added, over all its lines."""
+        if self._run_without_hum is None:
             return None
-        error = bridge_gaps((self.aligned - reference.yardstick)[reference.scored])
-        return self.residual_energy * measures.share_below(error, cutoff_hz, reference.fs_hz)
+        removed_db = decibels_removed(self._share_left(self.input_run, self._run_without_hum))
+        if not self.judges_itself:
+            return removed_db
+        seen_db = spectral_removal_db(self.reference, self.recorded_run.aligned)
+        return min(removed_db, self.hum_rejection_db, math.inf if seen_db is None else seen_db)
 
     @cached_property
-    def checks(self) -> tuple[Check, ...]:
-        return run_checks(self.design) if isinstance(self.design, Linear) else ()
+    def hum_target(self) -> HumTarget:
+        return HumTarget.of(self.settings, self.reference, self.tolerance_hz)
 
     @cached_property
-    def mismatch(self) -> Remedy | None:
-        return mains_mismatch(self.settings, self.reference, self.design)
+    def guaranteed_removal_db(self) -> float:
+        """The least that the hum would fall as the mains strays, both ends of the run included."""
+        if isinstance(self.design, Linear):
+            return self.hum_target.guaranteed_db(self.design)
+        measured_db = math.inf if self.hum_removed_db is None else self.hum_removed_db
+        return min(self.rejection_within_tolerance_db, measured_db)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """What was guessed, dropped or left undone, but for the `mismatch`."""
-        reference, method = self.reference, self.settings.method
-        notes = [*self.design.notes, *alias_notes(method.mains, reference.fs_hz)]
-        notes += _settling_notes(self.design, reference)
-        if self.judges_itself:
-            notes.append(TRACKER_NOTE)
-        notes += self.settings.interference.notes(reference.fs_hz, method.mains)
-        if method.delay == "peak" and not reference.beats:
-            notes.append("Without beats, the delay was found by cross-correlation.")
-        return (*notes, *reference.notes)
-
-    def through(self, signal: Floats, delay: float | None = None) -> FilterRun:
-        """Pass another signal of the excerpt's length through the same filter."""
-        delay = self.delay if delay is None else delay
-        return FilterRun.of(
-            signal, apply_with_tail(self.design, signal, delay), delay, self.reference
+    def hum_lines_left(self) -> dict[float, float]:
+        """For each noticeable line of the hum in the input, the share of its rms that is left."""
+        if (without := self._run_without_hum) is None:
+            return {}
+        scored = self.reference.scored
+        return self.hum_target.shares_left(
+            (self.input - without.input)[scored], (self.aligned - without.aligned)[scored]
         )
 
-    def generate(self, interference: Interference) -> Floats:
-        reference, mains_hz = self.reference, self.settings.method.mains
-        unit_sized = interference.generate(reference.signal.size, reference.fs_hz, mains_hz)
-        return (reference.high - reference.low) * unit_sized
+    @cached_property
+    def interference_left(self) -> float:
+        """The rms of the added interference that comes out, against what went in."""
+        return self._share_left(self.input_run, self.recorded_run)
+
+    # Further runs of the same filter
+
+    def run_on(self, signal: Floats, delay: float | None = None) -> FilterRun:
+        """Filter another signal of the excerpt's length."""
+        delay = self.delay if delay is None else delay
+        output = apply_with_tail(self.design, signal, delay)
+        return FilterRun.of(signal, output, delay, self.reference)
 
     def test_hum(self, offset_hz: float) -> Floats:
         """Return a steady hum, this far from the mains."""
-        hum = self.generate(Interference(hum=INJECTED_HUM_PERCENT, hum_offset=offset_hz))
-        return self.reference.with_gaps(hum)
+        hum = Interference(hum=TEST_HUM_PERCENT, hum_offset=offset_hz)
+        return self.reference.with_gaps(self.reference.sized(hum, self.settings.method.mains))
 
-    def _injected(self, offset_hz: float) -> Floats:
-        if offset_hz not in self._injections:
-            given = self.reference.signal + self.test_hum(offset_hz)
-            self._injections[offset_hz] = self.through(given).aligned
-        return self._injections[offset_hz]
+    def _test_output(self, offset_hz: float) -> Floats:
+        if offset_hz not in self._test_outputs:
+            signal = self.reference.signal + self.test_hum(offset_hz)
+            self._test_outputs[offset_hz] = self.run_on(signal).aligned
+        return self._test_outputs[offset_hz]
 
-    def _left(self, with_it: FilterRun, without: FilterRun) -> float:
-        """Return the rms of what two passes differ by at the output, against that at the input."""
+    @cached_property
+    def _run_without_hum(self) -> FilterRun | None:
+        """The run on all of the input but its hum; None if it has no hum that matters."""
+        interference, own = self.settings.interference, self.reference.noticeable_hum
+        if not (own or interference.hum):
+            return None
+        base = self.ecg_run if own else self.recorded_run
+        if not (others := replace(interference, hum=0)):
+            return base
+        return self.run_on(base.input + self.reference.sized(others, self.settings.method.mains))
+
+    def _share_left(self, with_it: FilterRun, without: FilterRun) -> float:
+        """Return the rms of what two runs differ by at the output, against that at the input."""
         went_in = self.reference.share_of_energy(with_it.input - without.input)
         came_out = self.reference.share_of_energy(with_it.aligned - without.aligned)
         return math.sqrt(came_out / went_in) if went_in else 0.0
@@ -270,32 +277,36 @@ def run(settings: Settings, reference: Reference, design: Design | None = None) 
     design = design or settings.design(reference.fs_hz)
     design.require_length(reference.signal.size)
     delay, output = measure_delay(settings.method.delay, design, reference, reference.signal)
-    alone = FilterRun.of(reference.signal, output, delay, reference)
+    ecg_run = FilterRun.of(reference.signal, output, delay, reference)
     result = Result(
         settings=settings,
         reference=reference,
         design=design,
         delay=delay,
-        alone=alone,
-        recorded=alone,
-        given=alone,
+        ecg_run=ecg_run,
+        recorded_run=ecg_run,
+        input_run=ecg_run,
     )
     if reference.hum:
-        result = replace(result, recorded=result.through(reference.recorded))
+        result = replace(result, recorded_run=result.run_on(reference.recorded))
     return add_interference(result, settings)
 
 
 def add_interference(result: Result, settings: Settings) -> Result:
     """Repeat an experiment with these settings' interference added to the record."""
-    result = replace(result, settings=settings, given=result.recorded)
+    result = replace(result, settings=settings, input_run=result.recorded_run)
     if not settings.interference:
         return result
-    added = result.generate(settings.interference)
-    return replace(result, given=result.through(result.reference.recorded + added))
+    added = result.reference.sized(settings.interference, settings.method.mains)
+    return replace(result, input_run=result.run_on(result.reference.recorded + added))
 
 
-def seen_removed_db(reference: Reference, output: Floats) -> float | None:
-    """Compare the lines of a record and of an output in a plain spectrum, if any is left."""
+def spectral_removal_db(reference: Reference, output: Floats) -> float | None:
+    """Return how far the lines of a record's own hum fell in the output's spectrum.
+
+    This needs no split of hum from ECG, so it can check the tracker. It is None if the lines
+    sank into the noise.
+    """
     if reference.hum is None:
         return None
     before, after = LineMeter(reference.fs_hz), LineMeter(reference.fs_hz)
@@ -306,17 +317,3 @@ def seen_removed_db(reference: Reference, output: Floats) -> float | None:
     found = math.hypot(*(line.before.amplitude for line in lines))
     any_left = any(line.remains for line in lines)
     return decibels_removed(left / found) if any_left and found else None
-
-
-def _settling_notes(design: Design, reference: Reference) -> list[str]:
-    linear = linear_part(design)
-    if linear is None or design.highpass_hz is None:
-        return []
-    settling_s = _SETTLING_SHARE * linear.parts[0].memory / design.fs_hz
-    unscored_s = reference.scored.start / design.fs_hz
-    note = (
-        f"The {design.highpass_hz:g} Hz high-pass has not settled when scoring begins: it needs "
-        f"about {settling_s:.2g} s and gets {unscored_s:.2g} s. So ε includes its start, which "
-        "the measures on the beat hardly feel."
-    )
-    return [note] if settling_s > unscored_s else []

@@ -26,9 +26,10 @@ class Source(Group):
     record: str = declare("rat-model", Text(), "Record", "The ECG to filter.")
     channel: str | None = declare(
         None,
-        Text(200),
+        Text(2000),
         "Channel",
-        "The lead to use, by its name or by its position from 0.",
+        "The lead to use, by its name or by its position from 0. To clean or filter several, "
+        "separate them with commas.",
         blank="the first ECG lead",
         rare=True,
     )

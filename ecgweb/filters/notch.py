@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from ecgweb.errors import InputError
 from ecgweb.filters.design import Family
-from ecgweb.settings.declaring import Shortcut, Values, declare
+from ecgweb.hum.mains import USUAL_MAINS_HZ, is_near
+from ecgweb.settings.declaring import HUM_LINES, Shortcut, Values, declare
 from ecgweb.settings.kinds import Number, Numbers
+
+MOST_CENTERS = 8
 
 
 def with_two_harmonics(center_hz: float) -> tuple[float, ...]:
@@ -15,11 +18,16 @@ def with_two_harmonics(center_hz: float) -> tuple[float, ...]:
 
 
 def _with_harmonics(present: Values) -> Values:
+    """Return the paper's bank on the lowest centre, and any other line that its hum has."""
     try:
         lowest_hz = min(Notch.declared()["centers"].read(present.get("centers")))
     except InputError:
-        lowest_hz = 60.0
-    return {"centers": with_two_harmonics(lowest_hz)}
+        lowest_hz = USUAL_MAINS_HZ
+    centers = list(with_two_harmonics(lowest_hz))
+    lines_hz = present.get(HUM_LINES, ())
+    if any(is_near(hz, center) for hz in lines_hz for center in centers):
+        centers += [hz for hz in lines_hz if not any(is_near(hz, center) for center in centers)]
+    return {"centers": sorted(centers[:MOST_CENTERS])}
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,7 @@ class Notch(Family):
     )
     centers: tuple[float, ...] = declare(
         (60.0,),
-        Numbers(Number(1, 100_000, "Hz"), most=8, often_one=True),
+        Numbers(Number(1, 100_000, "Hz"), most=MOST_CENTERS, often_one=True),
         "Centres",
         "The frequencies to remove; several of them make a bank of notches.",
         shortcuts=(

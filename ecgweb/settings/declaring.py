@@ -6,11 +6,14 @@ from functools import cache
 from typing import Any, Self
 
 from ecgweb.errors import InputError
+from ecgweb.formatting import joined
 from ecgweb.settings.kinds import Kind, KindError, Numbers, TwoReadingsError, write
 
 Values = Mapping[str, Any]
 # Among the values that a shortcut is given, the rate that the filter runs at, where it is known.
 RATE = "fs_hz"
+# Likewise the frequencies of the lines of the hum in the input, the largest first.
+HUM_LINES = "hum_lines_hz"
 
 
 @dataclass(frozen=True)
@@ -134,8 +137,7 @@ class Group:
 
 
 def _listed(numbers: tuple[float, ...], unit: str) -> str:
-    *others, last = map(write, numbers)
-    return f"{', '.join(others)}{' and ' if others else ''}{last} {unit}".strip()
+    return f"{joined(map(write, numbers))} {unit}".strip()
 
 
 def printable(text: str) -> str:

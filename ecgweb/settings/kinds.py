@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ecgweb.formatting import joined
+
 # 49,9 and 59,94 may be decimals. 50,60 and 50,150 are surely lists.
 _LOOKS_DECIMAL = re.compile(r"\d+,(\d|\d[1-9]|00)")
 
@@ -118,8 +120,7 @@ class Choice:
         raise KindError
 
     def describe(self) -> str:
-        *others, last = (write(option) for option in self.labels)
-        return f"{', '.join(others)} or {last}"
+        return joined(map(write, self.labels), "or")
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ class Text:
     unit: str = ""
 
     def read(self, value: Any) -> str:
-        text = str(value)
+        text = write(value) if isinstance(value, tuple | list) else str(value)
         if len(text) > self.longest or "\0" in text:
             raise KindError
         return text

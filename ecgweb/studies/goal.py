@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ecgweb.experiment.result import GRID_TOLERANCE_HZ, MAINS_TOLERANCE
 from ecgweb.experiment.settings import Method
+from ecgweb.hum.mains import GRID_TOLERANCE_HZ, MAINS_TOLERANCE
 from ecgweb.settings.declaring import Group, Shortcut, Values, declare
 from ecgweb.settings.kinds import Number, Numbers
 

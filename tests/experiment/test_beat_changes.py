@@ -6,7 +6,9 @@ from scipy import signal as dsp
 
 import ecgweb
 from ecgweb.experiment.beat_changes import BeatChanges
-from ecgweb.reporting import readout
+from ecgweb.reporting.cards import read
+from ecgweb.reporting.notes import notes
+from ecgweb.reporting.summary import summary
 from tests.pipeline import experiment, samples, sine
 
 PLAIN = {"unit": "mV", "preprocess": "none", "filter": "none"}
@@ -82,15 +84,15 @@ def test_removed_wander_is_no_harm_and_is_said_to_lie_below_the_cutoff():
     wandering = HUMAN + sine(0.15, FS_HZ, 30)
     result = experiment(wandering, fs=FS_HZ, highpass=0.5, phase="zero", **PLAIN)
     assert result.residual_energy > 0.9
-    assert result.error_below_cutoff == pytest.approx(result.residual_energy, rel=0.01)
-    assert readout.read_out(result)["score"][1] == "100% of it lies below 0.5 Hz"
+    assert result.below_cutoff_energy == pytest.approx(result.residual_energy, rel=0.01)
+    assert read(result, "score")[1] == "100% of it lies below 0.5 Hz"
     steady = experiment(HUMAN, fs=FS_HZ, highpass=0.5, phase="zero", **PLAIN)
     assert result.harm == pytest.approx(steady.harm, abs=0.001)
-    assert "almost untouched" in readout.summary(result)
+    assert "almost untouched" in summary(result)
 
 
 def test_a_slow_high_pass_is_said_not_to_have_settled():
-    slow, quick = (experiment(HUMAN, fs=FS_HZ, highpass=hz, **PLAIN).notes for hz in (0.05, 1))
+    slow, quick = (notes(experiment(HUMAN, fs=FS_HZ, highpass=hz, **PLAIN)) for hz in (0.05, 1))
     assert "has not settled" in slow[0]
     assert not any("settled" in note for note in quick)
 

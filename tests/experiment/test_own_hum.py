@@ -1,12 +1,16 @@
 """A record's own hum is interference, like any that is added."""
 
+from operator import attrgetter
+
 import numpy as np
 import pytest
 from scipy import signal as dsp
 
 import ecgweb
 from ecgweb.formatting import decibels
-from ecgweb.reporting import readout
+from ecgweb.reporting.cards import read
+from ecgweb.reporting.remedies import remedies
+from ecgweb.reporting.summary import summary
 from tests.pipeline import experiment, samples, sine
 
 BUNDLED = [
@@ -36,9 +40,11 @@ def test_hum_written_into_a_record_scores_as_hum_added_to_it(record, mains_hz, r
         written = experiment(added.input, **notch)
         # A small hum that the record had before counts in the one ε, and not in the other.
         floors = {"residual_energy": 5e-4 + 1.5 * added.reference.hum_share, "delay_ms": 0.03}
-        for measure, floor in (floors | {"r_height_change": 0.003, "ringing": 0.003}).items():
-            expected = pytest.approx(getattr(added, measure), rel=0.15, abs=floor)
-            assert getattr(written, measure) == expected, measure
+        for measure, floor in (
+            floors | {"beat.r_height_change": 0.003, "beat.ringing": 0.003}
+        ).items():
+            expected = pytest.approx(attrgetter(measure)(added), rel=0.15, abs=floor)
+            assert attrgetter(measure)(written) == expected, measure
 
 
 @pytest.mark.parametrize(
@@ -65,9 +71,7 @@ def test_hum_removed_is_over_all_the_lines_that_the_record_has():
 
 
 def test_added_hum_that_misses_the_notch_is_not_called_removed():
-    value, detail = readout.read_out(experiment("rat-model", q=50, hum=50, hum_offset=2.4))[
-        "rejection"
-    ]
+    value, detail = read(experiment("rat-model", q=50, hum=50, hum_offset=2.4), "rejection")
     assert (value, detail) == ("0.3 dB", "of the added hum")
 
 
@@ -75,7 +79,7 @@ def test_added_hum_that_misses_the_notch_is_not_called_removed():
 def test_without_hum_the_card_leads_with_the_worst_case_on_a_healthy_grid(q):
     sos = dsp.butter(1, (60 - 30 / q, 60 + 30 / q), "bandstop", fs=3000, output="sos")
     worst_db = -20 * np.log10(np.abs(dsp.freqz_sos(sos, [59.8, 60.2], fs=3000)[1]).max())
-    shown = readout.read_out(experiment("rat-model", q=q))["rejection"]
+    shown = read(experiment("rat-model", q=q), "rejection")
     assert shown == (decibels(worst_db), "at worst, 60 ± 0.2 Hz")
 
 
@@ -83,7 +87,7 @@ def test_a_filter_that_removes_nothing_leaves_the_hum_in_the_score():
     hum = 0.3 * sine(50, FS_HZ, 20)
     result = experiment(HUMAN + hum, fs=FS_HZ, centers=400, preprocess="none")
     assert result.residual_energy == pytest.approx(hum.var() / HUMAN[1000:-1000].var(), rel=0.02)
-    assert "does nothing against the record's 50 Hz hum" in readout.summary(result)
+    assert "does nothing against the record's 50 Hz hum" in summary(result)
 
 
 def test_a_small_hum_stays_in_the_score_as_plain_scipy_has_it_and_the_card_says_so():
@@ -94,8 +98,8 @@ def test_a_small_hum_stays_in_the_score_as_plain_scipy_has_it_and_the_card_says_
     result = experiment("mitdb-100", phase="zero", preprocess="none")
     assert result.residual_energy == pytest.approx(np.sum((y - x) ** 2) / x.var() / x.size)
     at_60_hz = 2 * np.abs(np.mean(x * np.exp(2j * np.pi * 60 * np.arange(x.size) / fs_hz)))
-    assert result.own_hum_in_score == pytest.approx(at_60_hz**2 / 2 / x.var(), rel=0.25)
-    assert readout.read_out(result)["score"][1].endswith("of it is the record's own hum")
+    assert result.own_hum_energy == pytest.approx(at_60_hz**2 / 2 / x.var(), rel=0.25)
+    assert read(result, "score")[1].endswith("of it is the record's own hum")
 
 
 @pytest.mark.parametrize(
@@ -127,7 +131,7 @@ def test_a_tracker_on_the_wrong_mains_is_not_flattered():
     result = experiment(HUMAN + sine(50, FS_HZ, 20), fs=FS_HZ, filter="hum-tracker")
     assert result.residual_energy > 10
     assert result.hum_removed_db < 0.1
-    assert result.mismatch.changes == {"mains": "50"}
+    assert remedies(result)[0].changes == {"mains": "50"}
 
 
 @pytest.mark.parametrize(
@@ -139,13 +143,13 @@ def test_a_tracker_on_the_wrong_mains_is_not_flattered():
     ],
 )
 def test_a_mismatch_comes_with_the_change_that_mends_it(record, values, changes):
-    assert experiment(record, **values).mismatch.changes == changes
-    assert experiment(record, **values | changes).mismatch is None
+    assert [each.changes for each in remedies(experiment(record, **values))] == [changes]
+    assert remedies(experiment(record, **values | changes)) == []
 
 
 def test_a_hum_too_small_to_see_is_no_mismatch():
     assert experiment("plux-rest").reference.hum.mains_hz == 50
-    assert experiment("plux-rest").mismatch is None
+    assert remedies(experiment("plux-rest")) == []
 
 
 def test_the_hum_of_a_long_excerpt_is_split_off_throughout():
@@ -158,5 +162,5 @@ def test_the_hum_of_a_long_excerpt_is_split_off_throughout():
 def test_the_sound_cards_best_filter_is_called_harmless_by_every_card(outside_data):
     result = experiment(outside_data / "files/wav-sound-card/ecg.wav", filter="hum-tracker")
     assert result.residual_energy < 1e-3
-    assert abs(result.r_height_change) < 0.01
-    assert result.ringing < 0.01 * result.reference.hum.amplitude
+    assert abs(result.beat.r_height_change) < 0.01
+    assert result.beat.ringing < 0.01 * result.reference.hum.amplitude

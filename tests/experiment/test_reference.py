@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ecgweb.errors import InputError
+from ecgweb.reporting.notes import notes
 from tests.pipeline import experiment, samples
 
 
@@ -34,7 +35,7 @@ def test_a_gap_survives_resampling_at_its_own_time():
 @pytest.mark.parametrize(("record", "species"), [("rat-model", "rat"), ("plux-rest", "human")])
 def test_an_unnamed_species_is_guessed_and_said_to_be(record, species):
     signal, fs_hz = samples(record, 6)
-    assert f"The species, {species}, was guessed" in experiment(signal, fs=fs_hz).notes[-1]
+    assert f"The species, {species}, was guessed" in notes(experiment(signal, fs=fs_hz))[-1]
 
 
 @pytest.mark.parametrize(
@@ -46,7 +47,7 @@ def test_an_unnamed_species_is_guessed_and_said_to_be(record, species):
     ],
 )
 def test_what_could_not_be_done_as_asked_is_noted(values, note):
-    assert note in " ".join(experiment("mitdb-100", **values).notes)
+    assert note in " ".join(notes(experiment("mitdb-100", **values)))
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ecgweb.experiment.result import run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.design import Design
 from ecgweb.filters.families import FAMILIES
+from ecgweb.reporting.notes import notes
 from ecgweb.reporting.serialization import result_to_dict
 from tests.pipeline import experiment, load, samples, sine
 
@@ -65,7 +66,7 @@ def test_the_score_of_a_sine_is_its_lost_amplitude_squared():
     # At a notch's −3 dB edge, filtering both ways halves the amplitude.
     result = experiment(sine(57, 1000, 10), fs=1000, preprocess="none", phase="zero")
     assert result.residual_energy == pytest.approx(0.25, rel=1e-4)
-    assert (result.r_height_change, result.ringing) == (None, None)
+    assert (result.beat.r_height_change, result.beat.ringing) == (None, None)
 
 
 def test_an_iir_notch_is_not_shifted_by_its_mean_group_delay():
@@ -89,7 +90,7 @@ def test_a_delay_that_is_not_removed_counts_as_error():
 def test_an_inverted_lead_has_the_same_measures():
     signal, fs_hz = samples("rat-model", 6)
     upright, inverted = (experiment(sign * signal, fs=fs_hz, delay="peak") for sign in (1, -1))
-    assert upright.r_height_change < -0.05
+    assert upright.beat.r_height_change < -0.05
     for measure in ("delay_ms", "r_height_change", "ringing"):
         assert getattr(inverted, measure) == pytest.approx(getattr(upright, measure))
 
@@ -98,8 +99,10 @@ def test_interference_changes_neither_the_reference_nor_the_delay_and_its_share_
     clean, noisy = experiment("rat-model"), experiment("rat-model", hum=50, muscle=10)
     assert noisy.reference is clean.reference
     assert noisy.delay_ms == clean.delay_ms
-    assert noisy.error_parts[0] == clean.residual_energy
-    assert sum(noisy.error_parts) == pytest.approx(noisy.residual_energy, rel=0.02)
+    assert noisy.distortion == clean.residual_energy
+    assert noisy.distortion + noisy.interference_energy == pytest.approx(
+        noisy.residual_energy, rel=0.02
+    )
 
 
 def test_added_hum_is_sized_against_the_ecgs_peak_to_peak():
@@ -117,7 +120,7 @@ def test_gaps_stay_gaps_and_are_left_out_of_the_score(family):
     holed = experiment(signal, fs=fs_hz, filter=family)
     assert np.array_equal(np.isnan(holed.aligned), ~np.isfinite(signal))
     assert holed.residual_energy == pytest.approx(whole.residual_energy, rel=0.1)
-    assert any(note.startswith("4 gaps") for note in holed.notes)
+    assert any(note.startswith("4 gaps") for note in notes(holed))
     json.dumps(result_to_dict(holed), allow_nan=False)
 
 

@@ -77,7 +77,7 @@ def test_every_line_of_a_rats_hum_is_covered_and_the_ends_count(ask, follow, tmp
     path = saved(tmp_path, rat + hum, fs_hz)
     advice = ask("sweep", path)
     assert advice["mains_hz"] == 50
-    _, *notches = advice["recommendations"]
+    notches = advice["recommendations"][1:3]
     for notch in notches:
         assert notch["settings"]["centers"] == "50,150,250"
         with_hum = follow(path, notch)
@@ -88,7 +88,7 @@ def test_every_line_of_a_rats_hum_is_covered_and_the_ends_count(ask, follow, tmp
 
 def test_the_causal_advice_may_be_later_if_that_is_allowed(ask):
     prompt, patient = (
-        ask("sweep", "mitdb-100", "--max-delay", limit)["recommendations"][-1]["result"]
+        ask("sweep", "mitdb-100", "--max-delay", limit)["recommendations"][2]["result"]
         for limit in (50, 10_000)
     )
     assert prompt["delay_ms"] <= 50 < patient["delay_ms"]

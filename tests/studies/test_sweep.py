@@ -6,14 +6,15 @@ from scipy import signal as dsp
 
 import ecgweb
 from ecgweb.errors import InputError
+from ecgweb.experiment.hum_target import HumTarget
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.response import rejection_db
-from ecgweb.reporting.readout import summary
+from ecgweb.reporting.summary import summary
+from ecgweb.reporting.sweep import setting_in_words, sweep_notes
 from ecgweb.studies.advice import recommend
 from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal
-from ecgweb.studies.sweep import SWEPT_Q, Basis, sweep, sweep_notes
-from ecgweb.studies.target import Target
+from ecgweb.studies.sweep import SWEPT_Q, Basis, sweep
 from tests.pipeline import experiment, load, samples, sine
 
 
@@ -47,7 +48,9 @@ def test_the_fir_notchs_worst_rejection_is_scipys():
     for point in curve(swept()[1], "FIR notch"):
         taps = dsp.firwin(257, [60 - 30 / point.q, 60 + 30 / point.q], fs=3000)
         gains = np.abs(dsp.freqz(taps, worN=np.linspace(59.8, 60.2, 41), fs=3000)[1])
-        assert point.worst_hum_rejection_db == pytest.approx(-20 * np.log10(gains.max()), abs=0.01)
+        assert point.rejection_within_tolerance_db == pytest.approx(
+            -20 * np.log10(gains.max()), abs=0.01
+        )
 
 
 def test_the_notches_sit_on_the_mains_unless_centres_are_given():
@@ -78,7 +81,7 @@ def test_a_low_rate_loses_the_points_that_it_cannot_carry():
 
 @pytest.mark.parametrize("goal", [Goal(), Goal(rejection=30, tolerance=3)])
 def test_a_recommendation_reaches_the_goal_and_beats_a_search_by_brute_force(goal):
-    best, notch, causal = (choice.point for choice in advise(goal))
+    best, notch, causal = (choice.point for choice in advise(goal)[:3])
     assert best.changes["filter"] == "hum-tracker"
     assert causal.changes["phase"] == "causal"
     assert best.distortion < notch.distortion <= causal.distortion
@@ -98,16 +101,16 @@ def test_a_recommendation_reaches_the_goal_and_beats_a_search_by_brute_force(goa
 
 def test_a_high_q_is_found_beyond_the_ripples_of_an_firs_stop_band(monkeypatch):
     # On paper alone: over a short record, the ends of so long a filter would decide.
-    monkeypatch.setattr(Target, "removed_db", lambda _, design: rejection_db(design, 60, 0.2))
+    monkeypatch.setattr(HumTarget, "guaranteed_db", lambda _, design: rejection_db(design, 60, 0.2))
     known = experiment("plux-rest", duration=10, filter="fir-notch", taps=4001, q=35)
     assert known.rejection_within_db(0.2) >= 60
-    patient = advise(Goal(rejection=60, max_delay=2000), record="plux-rest")[-1]
+    patient = advise(Goal(rejection=60, max_delay=2000), record="plux-rest")[2]
     assert patient.point.distortion <= known.distortion
 
 
 def test_a_goal_that_nothing_reaches_is_said_to_be_so():
-    real_time = advise(Goal(rejection=100, tolerance=6), record="plux-rest")[-1]
-    assert (real_time.point, real_time.setting) == (None, "None reaches it.")
+    real_time = advise(Goal(rejection=100, tolerance=6), record="plux-rest")[2]
+    assert (real_time.point, setting_in_words(real_time)) == (None, "None reaches it.")
 
 
 def test_a_rat_and_a_human_are_compared_at_one_rate():
@@ -129,4 +132,4 @@ def test_a_records_own_large_hum_does_not_count_as_distortion():
     assert "taken apart from its ECG" in sweep_notes(noisy.reference)[0]
     basis = Basis.read({"fs": fs_hz})
     best = recommend(basis, noisy.reference, Goal(), sweep(basis, noisy.reference, 0.2))[0]
-    assert best.setting == "Hum tracker"
+    assert setting_in_words(best) == "Hum tracker"

@@ -4,70 +4,37 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import NAMES, Settings
 from ecgweb.filters.families import FAMILIES
-from ecgweb.formatting import decibels, epsilon, percent, signed
-from ecgweb.reporting.readout import read_out, read_out_beat, record_hum
-from ecgweb.reporting.serialization import in_microvolts, scaled
+from ecgweb.formatting import decibels, percent, signed
+from ecgweb.levels import share_left
+from ecgweb.reporting.cards import CARDS, read
+from ecgweb.reporting.measures import MEASURES
+from ecgweb.reporting.summary import own_hum_in_words
 from ecgweb.settings.kinds import write
 from ecgweb.studies.lessons.model import Challenge, Written
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
-FIGURES: dict[str, Callable[[Result], str]] = {
-    # As the cards show them.
-    "score": lambda result: epsilon(result.residual_energy),
-    "hum_removed": lambda result: read_out(result)["rejection"][0],
-    "r_height": lambda result: read_out(result)["r_height"][0],
-    "ringing": lambda result: read_out(result)["ringing"][0],
-    "lateness": lambda result: read_out(result)["lag"][0],
-    "st_shift": lambda result: read_out_beat(result)["st_shift"][0],
-    "qrs_width": lambda result: read_out_beat(result)["qrs_width"][0],
+
+def _card_value(key: str, result: Result) -> str:
+    return read(result, key).value
+
+
+# What a lesson's text may name in braces: each card by its key, and these.
+FIGURES: dict[str, Callable[[Result], str]] = {key: partial(_card_value, key) for key in CARDS} | {
+    "hum_removed": partial(_card_value, "rejection"),
+    "lateness": partial(_card_value, "lag"),
     # What the filter would do to a steady hum, whatever is in the input.
     "rejection": lambda result: decibels(result.hum_rejection_db),
-    "worst_rejection": lambda result: decibels(result.worst_hum_rejection_db),
-    "hum_left": lambda result: percent(10 ** (-result.hum_rejection_db / 20)),
+    "worst_rejection": lambda result: decibels(result.rejection_within_5_percent_db),
+    "hum_left": lambda result: percent(share_left(result.hum_rejection_db)),
     "lag": lambda result: signed(result.delay_ms, "ms"),
     "rate": lambda result: f"{result.reference.fs_hz:g} Hz",
-    "own_hum": lambda result: record_hum(result.reference),
-}
-
-
-@dataclass(frozen=True)
-class Condition:
-    """A figure that a challenge may limit."""
-
-    label: str
-    unit: str
-    # Gives None where the figure cannot be had. Only the figures that are limited get computed.
-    measure: Callable[[Result], float | None]
-
-    def shown(self, value: float | None) -> str:
-        if value is None:
-            return "not measured"
-        return f"{value:z.1f} {self.unit}".replace("-", "−") if self.unit else epsilon(value)
-
-
-# By the keys of `ecgweb score --json`.
-CONDITIONS = {
-    "residual_energy": Condition("ε", "", lambda result: result.residual_energy),
-    "hum_removed_db": Condition("Hum removed", "dB", lambda result: result.hum_removed_db),
-    "hum_rejection_db": Condition(
-        "Removed at exactly the mains", "dB", lambda result: result.hum_rejection_db
-    ),
-    "worst_hum_rejection_db": Condition(
-        "Removed over ±5%", "dB", lambda result: result.worst_hum_rejection_db
-    ),
-    "delay_ms": Condition("Delay", "ms", lambda result: result.delay_ms),
-    "r_height_change_percent": Condition(
-        "R peak", "%", lambda result: scaled(result.r_height_change, 100)
-    ),
-    "ringing_uv": Condition("Ringing", "µV", lambda result: in_microvolts(result, result.ringing)),
-    "st_shift_uv": Condition(
-        "ST shift", "µV", lambda result: in_microvolts(result, result.beat.st_shift)
-    ),
+    "own_hum": lambda result: own_hum_in_words(result.reference),
 }
 
 
@@ -98,11 +65,11 @@ def judge(challenge: Challenge, start: Written, result: Result) -> list[Requirem
     """Return each limit with the present figure, and any setting that must be put back."""
     requirements = []
     for name in {**challenge.at_least, **challenge.at_most}:
-        condition = CONDITIONS[name]
-        value = condition.measure(result)
+        measure = MEASURES[name]
+        value = measure.value(result)
         low, high = challenge.at_least.get(name, -math.inf), challenge.at_most.get(name, math.inf)
-        limits = f"{_span(low, high)} {condition.unit}".strip()
-        stated = f"{condition.label}: {condition.shown(value)}, and must be {limits}"
+        limits = f"{_span(low, high)} {measure.unit}".strip()
+        stated = f"{measure.label}: {measure.format(value)}, and must be {limits}"
         requirements.append(Requirement(stated, value is not None and low <= value <= high))
     if challenge.filters and result.settings.method.filter not in challenge.filters:
         allowed = " or ".join(FAMILIES[name].label for name in challenge.filters)

@@ -10,10 +10,11 @@ from typing import Any
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings, Source
 from ecgweb.paths import BUNDLED_DATA_DIR, user_data_dir
+from ecgweb.reporting.measures import MEASURES
 from ecgweb.settings.declaring import quoted
 from ecgweb.settings.kinds import write
 from ecgweb.studies.lessons.decoding import read_lesson_text
-from ecgweb.studies.lessons.judging import CONDITIONS, unknown_placeholders
+from ecgweb.studies.lessons.judging import unknown_placeholders
 from ecgweb.studies.lessons.model import PLOTS, Challenge, Lesson, Prediction, Step, Trial, Written
 
 FORMAT_VERSION = 1
@@ -148,9 +149,9 @@ def _challenge(table: _Table) -> Challenge:
     at_least, at_most = table.take("at_least", dict, {}), table.take("at_most", dict, {})
     limits = [*at_least.items(), *at_most.items()]
     if not limits or any(
-        name not in CONDITIONS or not isinstance(limit, int | float) for name, limit in limits
+        name not in MEASURES or not isinstance(limit, int | float) for name, limit in limits
     ):
-        raise InputError(f"{table.where} needs numbers for some of {', '.join(CONDITIONS)}.")
+        raise InputError(f"{table.where} needs numbers for some of {', '.join(MEASURES)}.")
     free = tuple(map(str, table.take("free", list)))
     Settings.of(**dict.fromkeys(free))
     filters = tuple(

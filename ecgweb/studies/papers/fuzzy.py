@@ -172,9 +172,10 @@ def _ecg_plots(load: Loader) -> list[Plot]:
         ("The QRS-D5 fitted here on muscle noise", _fit_settings("QRS-D5")),
     ):
         result = bench.experiment(load, **values, muscle=10)
+        r_loss = -(result.beat.r_height_change or 0)
         caption = (
             f"Our own trial, on MIT-BIH 100: it leaves {percent(result.interference_left)} "
-            f"of the noise, and lowers the R peak by {percent(-(result.r_height_change or 0))}."
+            f"of the noise, and lowers the R peak by {percent(r_loss)}."
         )
         plots.append(bench.before_and_after(result, title, caption))
     return plots

@@ -1,13 +1,13 @@
 """Telling the user: of a refusal, of notes on a result, of a wait, and of a lost server."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from ecgweb.experiment.remedies import preprocessing_remedy
 from ecgweb.experiment.result import Result
+from ecgweb.reporting.remedies import preprocessing_remedy, remedies
 from ecgweb.web.components.widgets import change_button, help_button
 from ecgweb.web.state.links import Query
 from ecgweb.web.state.mains import mains_in_full
@@ -21,21 +21,23 @@ _RETRY_MS = 2000
 
 
 def messages() -> Component:
-    """Return one line for a refusal, or for notes and their remedies. It opens over the plots."""
+    """Return the place for a refusal, for warnings with their buttons, and for folded notes."""
     notes = html.Details(html.Summary(id="notes"), id="notes-fold", className="popup")
-    message = [html.P(id="problem", role="alert"), html.Div(notes), html.Div(id="remedies")]
+    message = [html.P(id="problem", role="alert"), html.Div(id="remedies"), html.Div(notes)]
     return html.Div([html.Div(message, id="message"), html.Div(id="preprocessed")], id="status")
 
 
-def message_view(query: Query, result: Result, notes: Iterable[str]) -> dict[Output, Any]:
-    settings, mismatch = result.settings, result.mismatch
-    said = [*([mismatch.warning] if mismatch else []), *notes]
-    count = [html.Strong(f"{len(said)} notes")] if len(said) > 1 else []
+def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Output, Any]:
+    """Return the warnings in full, the notes on one line, and what is said of the settings."""
+    settings = result.settings
     shown: dict[Output, Any] = {output: [] for output in MESSAGE_OUTPUTS}
-    shown[NOTES] = [*count, *(html.Span(note) for note in said)]
-    if mismatch:
-        changes = {**mismatch.changes, **mains_in_full({**query, **mismatch.changes})}
-        shown[REMEDIES] = change_button(mismatch.label, changes, "mains", className="primary")
+    if len(notes) > 1:
+        shown[NOTES].append(html.Strong(f"{len(notes)} notes"))
+    shown[NOTES] += [html.Span(note) for note in notes]
+    for warning in remedies(result):
+        changes = {**warning.changes, **mains_in_full({**query, **warning.changes})}
+        button = change_button(warning.label, changes, "remedy", className="primary")
+        shown[REMEDIES].append(html.P([html.Span(warning.warning), button]))
     if remedy := preprocessing_remedy(settings.excerpt):
         shown[PREPROCESSED] = [
             "Preprocessed as in the paper",

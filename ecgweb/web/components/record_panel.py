@@ -13,7 +13,7 @@ from ecgweb.experiment.settings import Excerpt
 from ecgweb.records import catalogue
 from ecgweb.records.channel import Channel
 from ecgweb.records.fetch import SUGGESTED
-from ecgweb.reporting import readout
+from ecgweb.reporting.summary import own_hum_in_words, species_in_words
 from ecgweb.web.components.controls import Option
 from ecgweb.web.components.widgets import data, fold
 from ecgweb.web.server.config import MB, Config
@@ -128,14 +128,14 @@ def _file_facts(channel: Channel) -> list[str]:
 
 
 def _excerpt_facts(excerpt: Excerpt, reference: Reference) -> list[str]:
-    species = f"{'simulated ' * reference.simulated}{reference.species.name}"
+    species = species_in_words(reference)
     if reference.species_source.startswith(("guessed", "assumed")):
         species += " (a guess)"
     if reference.beats:
         species += f", {reference.beats.per_minute(reference.fs_hz):.0f} beats/min"
     gaps = [f"{reference.gaps.size / reference.fs_hz:.3g} s of gaps"] if reference.gaps.size else []
     resampled = [f"resampled to {reference.fs_hz:g} Hz"] if excerpt.resample else []
-    return [*resampled, species, *gaps, f"hum: {readout.record_hum(reference)}"]
+    return [*resampled, species, *gaps, f"hum: {own_hum_in_words(reference)}"]
 
 
 def _duration(seconds: float) -> str:

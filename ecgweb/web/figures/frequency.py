@@ -8,10 +8,11 @@ import numpy as np
 
 from ecgweb.analysis.measures import power_spectrum
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.experiment.result import MAINS_TOLERANCE, Result
+from ecgweb.experiment.result import Result
 from ecgweb.filters import response
 from ecgweb.filters.design import Design
 from ecgweb.filters.linear import Linear
+from ecgweb.hum.mains import MAINS_TOLERANCE
 from ecgweb.web.figures import style
 from ecgweb.web.figures.style import Figure, Trace, axis, line, moving
 

@@ -8,8 +8,9 @@ from urllib.parse import urlencode
 
 from ecgweb.formatting import decibels, epsilon
 from ecgweb.levels import DEEPEST_DB
+from ecgweb.reporting.sweep import distortion_label
 from ecgweb.studies.goal import Goal
-from ecgweb.studies.sweep import TRACKER, Point
+from ecgweb.studies.sweep import Point
 from ecgweb.web.figures import style
 from ecgweb.web.figures.style import Figure, Trace, axis, dots, line, log_axis
 
@@ -18,6 +19,7 @@ _LOOKS = {
     "IIR bank": (style.SERIES[0], "dash", "square-open"),
     "FIR notch": (style.SERIES[1], "solid", "diamond"),
     "FIR bank": (style.SERIES[1], "dash", "triangle-up-open"),
+    "Hum tracker": (style.SERIES[2], "dot", "star"),
 }
 _LABELLED_Q = {"IIR notch": (10, 100), "FIR notch": (1, 30, 100)}
 # A logarithmic axis has no zero.
@@ -37,14 +39,14 @@ def q_figure(points: Sequence[Point], present: Point) -> Figure:
     span = _decades([place(point)[1] for point in (*points, present) if point.q])
     labels = []
     for point in points:
-        if point.curve == TRACKER:
+        if point.q is None:
             # It has no Q, so it is a level; with nothing to remove, that of its test hum.
-            own = max(point.error_energy, point.distortion)
-            level, words = _on_scale(own, span)
-            flat = line(TRACKER, style.SERIES[2], dash="dot", x=[1, 10, 100], y=[level] * 3)
+            colour, dash, _ = _LOOKS[point.curve]
+            level, words = _on_scale(max(point.error_energy, point.harm), span)
+            flat = line(point.curve, colour, dash=dash, x=[1, 10, 100], y=[level] * 3)
             traces.append(flat | _described([point] * 3))
-            above = {"yref": "y", "xanchor": "left", "yanchor": "bottom"}
             if words:
+                above = {"yref": "y", "xanchor": "left", "yanchor": "bottom"}
                 labels.append(style.caption(words, 0.01, math.log10(level), **above))
     traces.append(_marked([place(present)] if present.q else []))
     ticks = [1, 2, 5, 10, 20, 50, 100]
@@ -59,7 +61,7 @@ def q_figure(points: Sequence[Point], present: Point) -> Figure:
 
 def rejection_figure(points: Sequence[Point], present: Point, goal: Goal) -> Figure:
     def place(point: Point) -> tuple[float, float]:
-        return min(point.hum_removed_db, top_db), max(point.distortion, _LEAST_EPSILON)
+        return min(point.guaranteed_removal_db, top_db), max(point.harm, _LEAST_EPSILON)
 
     top_db = min(max(_MOST_DB_SHOWN, goal.rejection + 10), DEEPEST_DB)
     traces = _curves(points, place)
@@ -70,12 +72,13 @@ def rejection_figure(points: Sequence[Point], present: Point, goal: Goal) -> Fig
         if point.curve.endswith("notch") and point.q in _LABELLED_Q[point.curve]:
             beside = {"xref": "x", "yref": "y", "xanchor": "left", "yanchor": "top", "xshift": 5}
             labels.append(style.caption(f"Q {point.q:g}", x, math.log10(y), **beside))
-        if point.curve == TRACKER:
+        if point.q is None:
             y, off_scale = _on_scale(y, span)
             left = {"xref": "x", "yref": "y", "xanchor": "right", "xshift": -10}
             if off_scale:
                 labels.append(style.caption(off_scale, x, math.log10(y), **left))
-            star = dots(TRACKER, style.SERIES[2], symbol="star", size=15, x=[x], y=[y])
+            colour, _, symbol = _LOOKS[point.curve]
+            star = dots(point.curve, colour, symbol=symbol, size=15, x=[x], y=[y])
             traces.append(star | _described([point]))
     x, y = place(present)
     traces.append(_marked([(x, _on_scale(y, span)[0])]))
@@ -83,8 +86,8 @@ def rejection_figure(points: Sequence[Point], present: Point, goal: Goal) -> Fig
     words = style.caption("enough →", goal.rejection, 1, xref="x", xanchor="left")
     return style.figure(
         traces,
-        xaxis=axis(f"Hum removed, at worst within ±{goal.tolerance:g} Hz (dB)", (-2, top_db + 3)),
-        yaxis=log_axis("Distortion ε", span),
+        xaxis=axis(f"Guaranteed removal, within ±{goal.tolerance:g} Hz (dB)", (-2, top_db + 3)),
+        yaxis=log_axis(f"{distortion_label(points)} ε", span),
         shapes=[enough],
         annotations=[words, *labels],
         **_FRAME,
@@ -109,8 +112,8 @@ def _described(points: Sequence[Point]) -> dict[str, Any]:
         "customdata": [urlencode(point.changes) for point in points],
         "hovertext": [
             f"{point.curve}{f', Q {point.q:g}' if point.q else ''}<br>"
-            f"ε {epsilon(point.error_energy)}, distortion {epsilon(point.distortion)}<br>"
-            f"removes {decibels(point.hum_removed_db)}"
+            f"ε {epsilon(point.error_energy)}, distortion {epsilon(point.harm)}<br>"
+            f"guarantees {decibels(point.guaranteed_removal_db)}"
             for point in points
         ],
         "hoverinfo": "text",

@@ -9,7 +9,9 @@ from ecgweb.errors import InputError
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Settings
 from ecgweb.formatting import epsilon
-from ecgweb.reporting import readout
+from ecgweb.reporting import cards
+from ecgweb.reporting.notes import notes
+from ecgweb.reporting.summary import summary
 from ecgweb.web.components import lesson_panel, time_plots
 from ecgweb.web.components.design_panel import (
     DESIGN_OUTPUTS,
@@ -84,10 +86,10 @@ def view(query: Query) -> Iterator[Shown]:
     scene = ExploreScene(query, result, pinned)
     yield draw_all(PLOTS, scene) | time_view(scene) | design_view(scene)
     yield lesson_view(query, result)
-    yield message_view(query, result, [*result.notes, *pin_notes])
+    yield message_view(query, result, [*notes(result), *pin_notes])
     yield {
         MEASURES: readings(result),
-        SUMMARY: readout.summary(result),
+        SUMMARY: summary(result),
         PIN: [action_button("Pin", "pin"), *(_beside(pinned, result) if pinned else [])],
     }
 
@@ -121,7 +123,7 @@ def _beside(pinned: Result, result: Result) -> list[Component]:
     )
     differing = [f"{name} {value}" for name, value in theirs.items() if ours.get(name) != value]
     score = f"ε {epsilon(pinned.residual_energy)}"
-    words = f"Pinned: {score}, {readout.read_out(pinned)['rejection'][0]}"
+    words = f"Pinned: {score}, {cards.read(pinned, 'rejection').value}"
     return [
         change_button("Unpin", {"pin": None}),
         html.Span(f"{words} ({', '.join(differing[:2])})" if differing else words, id="pinned"),

@@ -14,11 +14,12 @@ from ecgweb.experiment.result import Result, run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.fir_notch import FirNotch
 from ecgweb.formatting import epsilon
+from ecgweb.reporting import sweep as report
 from ecgweb.settings.kinds import write
-from ecgweb.studies.advice import Choice, around, opening, recommend
+from ecgweb.studies.advice import Recommendation, long_excerpt, recommend
 from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal
-from ecgweb.studies.sweep import TRACKER_NOTE, Basis, Point, as_csv, as_point, sweep, sweep_notes
+from ecgweb.studies.sweep import Basis, Point, sweep
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages, waiting
 from ecgweb.web.components.plots import Plot, draw_all, register_plots
@@ -94,7 +95,10 @@ def layout(query: Query) -> Component:
         BY_REJECTION.card(html.H2("…but removes less hum")),
     ]
     hint = html.P(
-        [f"Click a point to adopt it. {TRACKER_NOTE} ", download_button("Sweep as CSV", "sweep")],
+        [
+            f"Click a point to adopt it. {report.ADAPTIVE_NOTE} ",
+            download_button("Sweep as CSV", "sweep"),
+        ],
         className="small",
     )
     stacked = STRIPS.card(html.H2(id="strips-title"), strips)
@@ -131,18 +135,19 @@ def register(app: Dash) -> None:
 
 
 def sweep_view(query: Query) -> Iterator[Shown]:
+    """Yield the two curves and the recommendations."""
     yield from record_view(query)
     library = services().library
     settings, goal = Settings.read(query), Goal.read(query)
     reference, basis = library.load(settings.excerpt), Basis.around(settings)
     result = library.result(settings)
-    present = as_point("", result, goal.tolerance)
+    present = Point.of("", result, goal.tolerance)
     points = _swept(basis, goal)
 
-    def advise() -> tuple[str, tuple[Choice, ...]]:
-        whole = around(settings.excerpt, library.load)
-        words = opening(basis, reference, goal, whole)
-        return words, recommend(basis, reference, goal, points, whole)
+    def advise() -> tuple[str, tuple[Recommendation, ...]]:
+        long = long_excerpt(settings.excerpt, library.load)
+        words = report.goal_in_words(basis, reference, goal, long)
+        return words, recommend(basis, reference, goal, points, long)
 
     words, choices = library.remember(
         settings.excerpt,
@@ -151,7 +156,7 @@ def sweep_view(query: Query) -> Iterator[Shown]:
     )
     yield draw_all((BY_Q, BY_REJECTION), Swept(points, present, goal))
     yield {ADVICE: [html.P(words, id="aim"), *(_choice(choice, present) for choice in choices)]}
-    yield message_view(query, result, sweep_notes(reference))
+    yield message_view(query, result, report.sweep_notes(reference))
 
 
 def comparison_view(query: Query) -> Iterator[Shown]:
@@ -182,7 +187,8 @@ def caption(plot: Plot[Any], query: Query) -> tuple[str, list[str]]:
 def send_sweep() -> Response:
     query = request.args.to_dict()
     return text_file(
-        as_csv(_swept(Basis.around(Settings.read(query)), Goal.read(query))), "sweep.csv"
+        report.points_as_csv(_swept(Basis.around(Settings.read(query)), Goal.read(query))),
+        "sweep.csv",
     )
 
 
@@ -207,11 +213,11 @@ def _strip(notch: Settings, q: float, reference: Reference) -> Result | None:
         return None
 
 
-def _choice(choice: Choice, present: Point) -> Component:
+def _choice(choice: Recommendation, present: Point) -> Component:
     words: list[Component] = [
         html.H2(choice.title),
-        html.P(choice.setting, className="setting"),
-        html.P(choice.outcome, className="small"),
+        html.P(report.setting_in_words(choice), className="setting"),
+        html.P(report.outcome_in_words(choice), className="small"),
     ]
     if point := choice.point:
         label = "✓ Applied" if point.changes == present.changes else "Apply"

@@ -5,17 +5,20 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ecgweb.errors import InputError
+from ecgweb.experiment.hum_target import HumTarget
+from ecgweb.experiment.mains import move_mains
 from ecgweb.experiment.settings import GROUPS, Excerpt, Method, Settings, Source
 from ecgweb.filters.design import Family
 from ecgweb.filters.families import FAMILIES
-from ecgweb.settings.declaring import RATE, Group, Values
+from ecgweb.hum.mains import GRID_TOLERANCE_HZ, aimed_mains_hz
+from ecgweb.settings.declaring import HUM_LINES, RATE, Group, Values
 from ecgweb.settings.kinds import write
 from ecgweb.studies.goal import Goal
 from ecgweb.web.server.services import services
 from ecgweb.web.server.uploads.store import is_upload
 from ecgweb.web.state.lesson_step import locate, step_values
 from ecgweb.web.state.links import Query, write_query
-from ecgweb.web.state.mains import follow_centers, mains_in_full, move_mains
+from ecgweb.web.state.mains import centers_of, mains_in_full, mains_of
 
 # An edit of one of these goes to `amend` before anything is drawn.
 _OPENING = ("record", "channel", "fs")
@@ -38,6 +41,7 @@ def resets() -> dict[str, list[str]]:
 
 
 def family_of(query: Query) -> type[Family]:
+    """Return the family that an address names, or the default one."""
     return FAMILIES.get(query.get("filter", "").lower(), FAMILIES[Method().filter])
 
 
@@ -56,6 +60,7 @@ def amend(before: Query, after: Query, action: str | None) -> tuple[Values, str]
 
 
 def _follow(before: Query, after: Query) -> tuple[Values, str]:
+    """Return the changes that follow from an edit, and what to say of them."""
     edited = {name for name in AMENDED if before.get(name) != after.get(name)}
     changes: dict[str, str] = {}
     if "record" in edited and any(is_upload(each.get("record", "")) for each in (before, after)):
@@ -65,22 +70,28 @@ def _follow(before: Query, after: Query) -> tuple[Values, str]:
     with suppress(InputError):
         if edited.intersection(_OPENING):
             hum = services().library.load(Excerpt.read({**after, **changes})).noticeable_hum
-            if hum and (moved := move_mains(after, hum.mains_hz)):
+            if hum and hum.mains_hz != mains_of(after):
+                moved = move_mains(mains_of(after), centers_of(after), hum.mains_hz)
                 note = f"This record has {hum.mains_hz} Hz hum, so the mains was moved there."
                 return changes | moved, note
         elif "centers" in edited:
-            changes |= follow_centers(after)
+            if aimed_hz := aimed_mains_hz(centers_of(after)):
+                changes |= move_mains(mains_of(after), (), aimed_hz)
         elif "mains" in edited:
-            changes |= move_mains(before, Method.read(after).mains)
+            changes |= move_mains(mains_of(before), centers_of(before), mains_of(after))
     return changes, ""
 
 
 def _shortcut(action: str, query: Query) -> tuple[Values, str]:
+    """Return the changes and the note of the shortcut named "setting/index"."""
     name, _, index = action.partition("/")
     groups: list[type[Group]] = [group for group in GROUPS if group not in FAMILIES.values()]
     present: dict[str, object] = dict(query)
     with suppress(InputError):
-        present[RATE] = services().library.load(Excerpt.read(query)).fs_hz
+        reference = services().library.load(Excerpt.read(query))
+        present[RATE] = reference.fs_hz
+        target = HumTarget.of(Settings.read(query), reference, GRID_TOLERANCE_HZ)
+        present[HUM_LINES] = [line.hz for line in target.lines]
     groups += [family_of(query), Goal]
     for group in groups:
         if name in group.declared():

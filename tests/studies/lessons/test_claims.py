@@ -8,7 +8,7 @@ from ecgweb.analysis.standards import IEC_IMPULSE
 from ecgweb.experiment.result import run
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
-from ecgweb.reporting.readout import read_out
+from ecgweb.reporting.cards import read
 from ecgweb.studies.lessons.judging import judge
 from ecgweb.studies.lessons.reading import all_lessons, find_lesson
 from tests.pipeline import load
@@ -61,20 +61,20 @@ def median_residual(result, from_ms, to_ms):
 def a_low_q_is_wide(before, after):
     assert [gain(after, 45), gain(after, 75)] == approx([0.5**0.5] * 2)
     assert after.residual_energy > before.residual_energy
-    assert after.r_height_change < before.r_height_change < 0
+    assert after.beat.r_height_change < before.beat.r_height_change < 0
 
 
 @claim("what-q-means", 2, "Smaller, and longer")
 def a_high_q_rings_long(before, after):
-    assert after.ringing < before.ringing
+    assert after.beat.ringing < before.beat.ringing
     assert after.design.memory / before.design.memory == approx(5, rel=0.02)
-    assert median_residual(after, -40, -20) > 0.5 * after.ringing
-    assert median_residual(before, -40, -20) < 0.2 * before.ringing
+    assert median_residual(after, -40, -20) > 0.5 * after.beat.ringing
+    assert median_residual(before, -40, -20) < 0.2 * before.beat.ringing
 
 
 @claim("what-q-means", 3, "Almost nothing")
 def a_high_q_misses(before, after):
-    assert after.worst_hum_rejection_db < 0.5 < before.worst_hum_rejection_db
+    assert after.rejection_within_5_percent_db < 0.5 < before.rejection_within_5_percent_db
     assert np.mean([gain(after, hz) > 0.71 for hz in np.linspace(57, 63, 61)]) > 0.7
 
 
@@ -82,7 +82,7 @@ def a_high_q_misses(before, after):
 def the_rat_suffers(before, after):
     assert after.residual_energy > 20 * before.residual_energy
     t_wave = windows(after.reference.signal, after.reference.beats.peaks, 45, 150)
-    assert after.ringing > 0.7 * np.median(np.ptp(t_wave, axis=1))
+    assert after.beat.ringing > 0.7 * np.median(np.ptp(t_wave, axis=1))
 
 
 @claim("rat-and-human", 2, "At higher frequencies")
@@ -93,7 +93,7 @@ def the_rats_energy_lies_on_the_mains(before, after):
 
 @claim("rat-and-human", 3, "Less than half")
 def the_wide_bank_takes_the_rats_r_peak(before, after):
-    assert after.r_height_change < -0.5 < before.r_height_change < -0.05
+    assert after.beat.r_height_change < -0.5 < before.beat.r_height_change < -0.05
 
 
 @claim("doing-nothing", 1, "Several times lower")
@@ -106,7 +106,7 @@ def the_fir_scores_well(before, after):
 @claim("doing-nothing", 2, "The IIR")
 def the_fir_leaves_the_hum(before, after):
     assert before.residual_energy < after.residual_energy
-    assert after.error_parts[1] > 10 * after.error_parts[0]
+    assert after.interference_energy > 10 * after.distortion
     assert after.design.taps.size / after.reference.fs_hz * 60 == approx(5, abs=0.2)
 
 
@@ -148,7 +148,7 @@ def a_narrow_notch_misses_stray_hum(before, after):
 @claim("drifting-mains", 2, "Under a thousandth")
 def the_tracker_follows_it(before, after):
     assert gain(before, 62.4) < 1 / 3
-    assert before.error_parts[0] > 0.1
+    assert before.distortion > 0.1
     assert after.residual_energy < min(1, before.residual_energy) / 1000
 
 
@@ -192,16 +192,16 @@ def the_null_is_narrow(before, after):
 
 @claim("null-by-rate", 3, "Takes a third or more off it")
 def the_band_is_too_narrow_for_a_rat(before, after):
-    assert after.r_height_change < -1 / 3
-    assert before.r_height_change > -0.05
+    assert after.beat.r_height_change < -1 / 3
+    assert before.beat.r_height_change > -0.05
     assert gain(after, 40) > 0.71 > gain(after, 46)
 
 
 @claim("three-taps", 1, "Yes, by less than half")
 def five_taps_buy_a_little(before, after):
     assert 0.5 < after.residual_energy / before.residual_energy < 1
-    assert after.error_parts[0] > before.error_parts[0]
-    assert after.error_parts[1] < before.error_parts[1]
+    assert after.distortion > before.distortion
+    assert after.interference_energy < before.interference_energy
 
 
 @claim("three-taps", 2, "About as close")
@@ -227,22 +227,22 @@ def the_notch_must_lie_on_the_records_own_mains(before, after):
 
 @claim("own-hum", 2, "Over twice as large")
 def the_ringing_is_larger_than_a_faint_hum(before, after):
-    assert after.ringing > 2 * after.reference.hum.amplitude
+    assert after.beat.ringing > 2 * after.reference.hum.amplitude
     assert hum_left(after) < 0.1 < 0.99 < hum_left(before)
     assert median_residual(after, 10, 80) > 3 * median_residual(after, -200, -130)
 
 
 @claim("own-hum", 3, "Under a tenth as much")
 def the_tracker_does_not_ring_and_is_judged_on_a_known_hum(before, after):
-    assert after.ringing < before.ringing / 10
-    assert after.own_hum_in_score > 0.95 * after.residual_energy
-    assert "a known hum" in read_out(after)["rejection"][1]
+    assert after.beat.ringing < before.beat.ringing / 10
+    assert after.own_hum_energy > 0.95 * after.residual_energy
+    assert "a known hum" in read(after, "rejection")[1]
 
 
 @claim("false-st-shift", 1, "Raise it above 0.5")
 def removed_wander_counts_in_the_score_but_not_on_the_beat(before, after):
     assert before.residual_energy < 0.01 < 0.5 < after.residual_energy
-    assert after.error_below_cutoff > 0.9 * after.residual_energy
+    assert after.below_cutoff_energy > 0.9 * after.residual_energy
     assert after.harm < after.residual_energy / 20
     assert after.reference.beats.per_minute(after.reference.fs_hz) / 60 > 0.5
     by_second = [np.median(signal.reshape(30, -1), 1) for signal in (after.input, after.output)]
@@ -278,25 +278,25 @@ def zero_phase_sinks_both_sides_of_the_qrs_alike(before, after):
 
 @claim("rat-low-pass", 1, "Less than half")
 def a_monitors_low_pass_flattens_a_rats_r_wave(before, after):
-    assert after.r_height_change < -0.5 < -0.15 < before.r_height_change
+    assert after.beat.r_height_change < -0.5 < -0.15 < before.beat.r_height_change
     unfiltered, filtered = after.beat.average
     assert filtered.qrs_width_s > 1.5 * unfiltered.qrs_width_s
 
 
 @claim("rat-low-pass", 2, "No, it loses more")
 def zero_phase_does_not_mend_a_loss_of_gain(before, after):
-    assert after.r_height_change < before.r_height_change - 0.05
+    assert after.beat.r_height_change < before.beat.r_height_change - 0.05
 
 
 @claim("rat-low-pass", 3, "A few percent")
 def a_diagnostic_low_pass_takes_a_little_of_a_rats_r_wave(before, after):
-    assert -0.06 < after.r_height_change < -0.02 < -0.005 < before.r_height_change
+    assert -0.06 < after.beat.r_height_change < -0.02 < -0.005 < before.beat.r_height_change
 
 
 def test_real_animals_bear_out_the_lesson_on_the_low_pass(real_rat):
     def r_height_change(record, lowpass):
         values = find_lesson("rat-low-pass").steps[0].settings
-        return result(values | {"record": str(record), "lowpass": lowpass}).r_height_change
+        return result(values | {"record": str(record), "lowpass": lowpass}).beat.r_height_change
 
     assert r_height_change(real_rat, 40) < -0.5
     assert r_height_change(real_rat.with_stem("mouse"), 150) < -0.1

@@ -2,23 +2,24 @@ from dataclasses import replace
 
 import pytest
 
-from ecgweb.reporting.readout import read_out
+from ecgweb.reporting.cards import read
+from ecgweb.reporting.measures import MEASURES
 from ecgweb.reporting.serialization import result_to_dict
-from ecgweb.studies.lessons.judging import CONDITIONS, fill_in, judge
+from ecgweb.studies.lessons.judging import fill_in, judge
 from ecgweb.studies.lessons.reading import find_lesson
 from tests.pipeline import experiment
 
 
 def test_a_challenge_limits_the_figures_that_the_score_command_prints():
     result = experiment("plux-rest", hum=25, highpass=0.5, duration=10)
-    measured = {name: condition.measure(result) for name, condition in CONDITIONS.items()}
+    measured = {name: measure.value(result) for name, measure in MEASURES.items()}
     assert None not in measured.values()
     assert measured.items() <= result_to_dict(result).items()
 
 
 def test_hum_removed_is_the_cards_figure_and_rejection_that_at_exactly_the_mains():
     result = experiment("rat-model", q=50, hum=50, hum_offset=2.4)
-    assert fill_in("{hum_removed}", result) == read_out(result)["rejection"][0] == "0.3 dB"
+    assert fill_in("{hum_removed}", result) == read(result, "rejection")[0] == "0.3 dB"
     assert fill_in("{rejection}", result) == "46 dB"
 
 

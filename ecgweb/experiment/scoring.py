@@ -1,0 +1,19 @@
+"""Score a filter on the settings of a command or a call."""
+
+from numpy.typing import ArrayLike
+
+from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
+from ecgweb.experiment.reference import prepare
+from ecgweb.experiment.result import Result, run
+from ecgweb.experiment.source import open_array, open_source
+from ecgweb.settings.declaring import Values
+
+
+def score_settings(values: Values, samples: ArrayLike | None = None) -> tuple[Result, list[str]]:
+    """Return the result on these samples, or else on the record named, and notes on the values."""
+    settings = settings_given(values)
+    excerpt = settings.excerpt
+    channel = open_source(excerpt) if samples is None else open_array(samples, excerpt)
+    reference = prepare(channel, excerpt)
+    settings, notes = on_own_mains(settings, values, lambda: excerpt_mains(reference))
+    return run(settings, reference), [*settings.unused(values), *notes]

@@ -1,0 +1,57 @@
+"""What was guessed, dropped or left undone in an experiment."""
+
+from collections.abc import Iterator
+
+from ecgweb.experiment.alignment import linear_part
+from ecgweb.experiment.result import TEST_HUM_PERCENT, Result
+from ecgweb.filters.design import Adaptive
+from ecgweb.reporting.remedies import preprocessing_remedy, remedies
+from ecgweb.sampling import alias_hz
+
+# A start-up transient is down to a seventh after this share of the time in which it vanishes.
+_SETTLING_SHARE = 1 / 12
+
+
+def all_notes(result: Result) -> list[str]:
+    """Return the warnings with their remedies in words, and then the notes."""
+    warnings = (*remedies(result), preprocessing_remedy(result.settings.excerpt))
+    return [*(str(each) for each in warnings if each), *notes(result)]
+
+
+def notes(result: Result) -> list[str]:
+    """Return the notes that have no remedy."""
+    reference, method = result.reference, result.settings.method
+    found = [*result.design.notes]
+    if method.mains > reference.fs_hz / 2:
+        folded_hz = alias_hz(method.mains, reference.fs_hz)
+        found.append(f"At this rate {method.mains} Hz hum aliases to {folded_hz:g} Hz.")
+    found += _settling_notes(result)
+    if result.judges_itself:
+        found.append(
+            "The tracker is what tells the hum from the ECG, so it cannot be judged on a record's "
+            f"own hum. It is judged on a known hum, {TEST_HUM_PERCENT}% of the ECG's size, added "
+            "to it."
+        )
+    elif isinstance(result.design, Adaptive) and result.design.is_causal:
+        found.append(
+            "This filter leaves a record without hum as it is, so its harm to the ECG is measured "
+            f"under a known hum, {TEST_HUM_PERCENT}% of the ECG's size."
+        )
+    found += result.settings.interference.notes(reference.fs_hz, method.mains)
+    if method.delay == "peak" and not reference.beats:
+        found.append("Without beats, the delay was found by cross-correlation.")
+    return [*found, *reference.notes]
+
+
+def _settling_notes(result: Result) -> Iterator[str]:
+    design, linear = result.design, linear_part(result.design)
+    if linear is None or design.highpass_hz is None:
+        return
+    settling_s = _SETTLING_SHARE * linear.parts[0].memory / design.fs_hz
+    unscored_s = result.reference.scored.start / design.fs_hz
+    if settling_s > unscored_s:
+        yield (
+            f"The {design.highpass_hz:g} Hz high-pass has not settled when scoring begins: it "
+            f"needs about {settling_s:.2g} s and gets {unscored_s:.2g} s. So ε includes its start, "
+            "which the measures on the beat hardly feel."
+        )
