@@ -19,47 +19,53 @@ _NEXT_TO_NOTHING = 0.05
 
 
 def _fits(cutoff_hz: float, fs_hz: float) -> bool:
-    # The hair's breadth keeps a cutoff from sitting so near Nyquist that a pole lands on it.
+    # The margin keeps a cutoff from sitting so near Nyquist that a pole lands on it.
     return 2 * cutoff_hz * (1 + 1e-6) < fs_hz
 
 
-def _preset(name: str, highpass_hz: float, highpass_order: int, lowpass_hz: float) -> Shortcut:
-    def carried(present: Values) -> bool:
+def _preset(
+    name: str, band_hz: tuple[float, float], highpass_order: int, lowpass_hz: float
+) -> Shortcut:
+    """Return the button for a band. Its low-pass lies above the band, so that the edge passes."""
+    highpass_hz, top_hz = band_hz
+
+    def lowpass_fits(present: Values) -> bool:
         return RATE not in present or _fits(lowpass_hz, present[RATE])
 
     def changes(present: Values) -> Values:
         return {
             "highpass": highpass_hz,
             "highpass_order": highpass_order,
-            "lowpass": lowpass_hz if carried(present) else None,
+            "lowpass": lowpass_hz if lowpass_fits(present) else None,
             "lowpass_order": None,
         }
 
     def note(present: Values) -> str:
-        if carried(present):
-            return ""
+        if lowpass_fits(present):
+            return f"The low-pass is at {lowpass_hz:g} Hz, so that {top_hz:g} Hz loses under 3 dB."
         return (
             f"The {name.lower()} preset's {lowpass_hz:g} Hz low-pass was dropped: it needs a "
             f"sampling rate above {2 * lowpass_hz:g} Hz, and this record has {present[RATE]:g} Hz."
         )
 
-    return Shortcut(f"{name}: {highpass_hz:g} to {lowpass_hz:g} Hz", changes, note)
+    return Shortcut(f"{name}: {highpass_hz:g} to {top_hz:g} Hz", changes, note)
 
 
 @dataclass(frozen=True)
 class Stages(Group):
-    """True if either stage is on."""
+    """The settings of the high-pass and the low-pass. It is true if either is on."""
 
     highpass: float | None = declare(
         None,
         Number(0.01, 1000, "Hz", slider=True, slider_span=(0.01, 10)),
         "High-pass",
-        "Removes the baseline wander below this −3 dB cutoff; a high one shifts the ST segment.",
+        "Removes the baseline wander below this cutoff (−3 dB, or −6 dB in zero phase); a high one "
+        "shifts the ST segment.",
         blank="off",
         shortcuts=(
             # At 0.05 Hz only the first order passes the impulse check.
-            _preset("Diagnostic", 0.05, 1, 150),
-            _preset("Monitor", 0.5, 2, 40),
+            _preset("Diagnostic", (0.05, 150), highpass_order=1, lowpass_hz=160),
+            _preset("Monitor", (0.5, 40), highpass_order=2, lowpass_hz=42),
             Shortcut.to(
                 "Both off", highpass=None, highpass_order=None, lowpass=None, lowpass_order=None
             ),
@@ -75,7 +81,8 @@ class Stages(Group):
         None,
         Number(0.1, 500_000, "Hz", slider=True, slider_span=(10, 1000)),
         "Low-pass",
-        "Removes the muscle noise above this −3 dB cutoff; a low one shortens the R wave.",
+        "Removes the muscle noise above this cutoff (−3 dB, or −6 dB in zero phase); a low one "
+        "shortens the R wave.",
         blank="off",
     )
     lowpass_order: int = declare(

@@ -3,6 +3,7 @@ import pytest
 from scipy import signal as dsp
 
 import ecgweb
+from ecgweb.analysis.standards import IEC, run_checks
 from ecgweb.cleaning.channel import filter_channel
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings
@@ -118,11 +119,22 @@ def test_cutoffs_that_cannot_work_are_refused_with_the_remedy(fs_hz, values, set
 
 def test_a_preset_drops_a_stage_that_the_rate_cannot_carry_and_says_so():
     assert Stages.read(DIAGNOSTIC.changes({RATE: 250})) == Stages(0.05, 1)
-    assert "150 Hz low-pass was dropped" in DIAGNOSTIC.note({RATE: 250})
-    assert Stages.read(DIAGNOSTIC.changes({RATE: 360})) == Stages(0.05, 1, 150)
-    assert Stages.read(MONITOR.changes({RATE: 250})) == Stages(0.5, 2, 40)
-    assert MONITOR.note({RATE: 250}) == DIAGNOSTIC.note({}) == ""
+    assert "160 Hz low-pass was dropped" in DIAGNOSTIC.note({RATE: 250})
+    assert Stages.read(DIAGNOSTIC.changes({RATE: 360})) == Stages(0.05, 1, 160)
+    assert Stages.read(MONITOR.changes({RATE: 250})) == Stages(0.5, 2, 42)
+    assert "at 42 Hz, so that 40 Hz loses under 3 dB" in MONITOR.note({RATE: 250})
     assert Stages.read(OFF.changes({})) == Stages(highpass="off", lowpass="Off") == Stages()
+
+
+@pytest.mark.parametrize("fs_hz", [500, 3000, 10_000])
+@pytest.mark.parametrize("notch", [{"filter": "none"}, {"centers": 50}, {"centers": "60,120,180"}])
+def test_each_preset_passes_the_checks_of_its_band(fs_hz, notch):
+    monitor, diagnostic = (
+        run_checks(designed(fs_hz, **notch, **preset.changes({RATE: fs_hz})))
+        for preset in (MONITOR, DIAGNOSTIC)
+    )
+    assert [check.passed for check in monitor if check.source == IEC] == [True, True]
+    assert [check.passed for check in diagnostic if check.name.startswith("Gain")] == [True, True]
 
 
 def test_only_a_stage_that_is_on_is_written_beside_the_output():
