@@ -13,14 +13,17 @@ from numpy.typing import ArrayLike
 from ecgweb.arrays import Floats
 from ecgweb.cleaning import defaults
 from ecgweb.cleaning.array_io import ArrayInput, from_file, from_values
-from ecgweb.cleaning.recording import WORKERS, Job, filter_recording, in_memory, save_filtered
+from ecgweb.cleaning.job import Job
+from ecgweb.cleaning.recording import filter_recording, in_memory, save_filtered
 from ecgweb.cleaning.selection import select
 from ecgweb.errors import FilterWarning, InputError
 from ecgweb.experiment.mains import on_own_mains, settings_given
 from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.scoring import score_settings
 from ecgweb.experiment.settings import Settings
+from ecgweb.experiment.source import as_samples
 from ecgweb.filters.export import describe
+from ecgweb.parallel import require_jobs
 from ecgweb.reporting.cleaning import cleaning_to_dict, figure_drawer, methods_sentence
 from ecgweb.reporting.serialization import result_to_dict
 
@@ -110,7 +113,7 @@ def score(record: RecordLike = "rat-model", **settings: Any) -> Score:
     if isinstance(record, str | os.PathLike):
         result, notes = score_settings({"record": os.fspath(record), **settings})
     else:
-        result, notes = score_settings(settings, record)
+        result, notes = score_settings(settings, as_samples(record))
     measured = result_to_dict(result)
     measured["notes"] = [*notes, *measured["notes"]]
     fields = {name: value for name, value in measured.items() if name in Score.__annotations__}
@@ -198,6 +201,7 @@ def clean(
     force: bool = False,
     figure: str | os.PathLike[str] | None = None,
     report: bool = False,
+    jobs: int = 1,
     **settings: Any,
 ) -> Any:
     """Find the mains hum, and remove it from every ECG lead.
@@ -214,6 +218,8 @@ def clean(
         A .png, .svg or .pdf of each lead before and after.
     report : bool
         Without `out`, return the report as well as the samples.
+    jobs : int
+        How many processes share a long recording. The output is the same for any number.
     **settings
         As for `filter_signal`, such as `fs`, `unit`, `mains`, `channel` and `highpass`.
 
@@ -238,7 +244,7 @@ def clean(
     (50, True)
     """
     given, _ = _open_whole(record, defaults.with_clean_defaults(settings), carry_others=True)
-    job = replace(defaults.cleaning_job(given.selection, settings), workers=WORKERS)
+    job = replace(defaults.cleaning_job(given.selection, settings), workers=require_jobs(jobs))
     draw = figure_drawer(Path(figure) if figure else None, force=force)
     if out is not None:
         filtered = save_filtered(job, Path(out), force=force, comment=methods_sentence, then=draw)

@@ -1,7 +1,6 @@
 """Score a filter on the settings of a command or a call."""
 
-from numpy.typing import ArrayLike
-
+from ecgweb.arrays import Floats
 from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
 from ecgweb.experiment.reference import prepare
 from ecgweb.experiment.result import Result, run
@@ -9,7 +8,7 @@ from ecgweb.experiment.source import open_array, open_source
 from ecgweb.settings.declaring import Values
 
 
-def score_settings(values: Values, samples: ArrayLike | None = None) -> tuple[Result, list[str]]:
+def score_settings(values: Values, samples: Floats | None = None) -> tuple[Result, list[str]]:
     """Return the result on these samples, or else on the record named, and notes on the values."""
     settings = settings_given(values)
     excerpt = settings.excerpt

@@ -132,7 +132,7 @@ class Text:
 
     def read(self, value: Any) -> str:
         text = write(value) if isinstance(value, tuple | list) else str(value)
-        if len(text) > self.longest or "\0" in text:
+        if not 0 < len(text) <= self.longest or "\0" in text:
             raise KindError
         return text
 

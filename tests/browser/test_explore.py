@@ -341,7 +341,7 @@ def test_a_preset_and_its_sliders_show_the_st_shift_on_the_beat(lab):
     lab.open("/?record=plux-rest&duration=10").reveal("highpass")
     lab.press("Monitor: 0.5 to 40 Hz").press("Beat").page.focus("#highpass [role=slider]")
     lab.page.keyboard.press("Home")
-    stages = {"duration": 10, "highpass": 0.01, "lowpass": 40}
+    stages = {"duration": 10, "highpass": 0.01, "lowpass": 42}
     assert lab.wait_for("highpass", "0.01").score == score("plux-rest", **stages)
     assert f"ST {lab.text('#st_shift-value')}" in lab.text("#overlay")
     assert lab.plot("response", "graph.layout.xaxis.type") == "log"

@@ -1,5 +1,6 @@
 import json
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -91,8 +92,8 @@ def test_an_inverted_lead_has_the_same_measures():
     signal, fs_hz = samples("rat-model", 6)
     upright, inverted = (experiment(sign * signal, fs=fs_hz, delay="peak") for sign in (1, -1))
     assert upright.beat.r_height_change < -0.05
-    for measure in ("delay_ms", "r_height_change", "ringing"):
-        assert getattr(inverted, measure) == pytest.approx(getattr(upright, measure))
+    for measure in ("delay_ms", "beat.r_height_change", "beat.ringing"):
+        assert attrgetter(measure)(inverted) == pytest.approx(attrgetter(measure)(upright))
 
 
 def test_interference_changes_neither_the_reference_nor_the_delay_and_its_share_adds_up():

@@ -19,8 +19,8 @@ def before_and_after(number):
 def hum_left(result):
     """The size of the added hum in the output against the input, once the notch has settled."""
     settled = slice(round(5 * result.reference.fs_hz), -round(result.reference.fs_hz))
-    added = result.input - result.recorded.input
-    return (result.aligned - result.recorded.aligned)[settled].std() / added[settled].std()
+    added = result.input - result.recorded_run.input
+    return (result.aligned - result.recorded_run.aligned)[settled].std() / added[settled].std()
 
 
 def null_hz(result):

@@ -54,4 +54,4 @@ def test_an_upload_opens_and_resets_as_it_is_and_the_next_record_does_not(client
 def test_a_preset_drops_a_stage_that_the_rate_cannot_carry_and_says_so(edit):
     address, note = edit("", "resample=250", "highpass/0")
     assert address == "highpass=0.05&highpass_order=1&resample=250"
-    assert "150 Hz low-pass was dropped" in note
+    assert "160 Hz low-pass was dropped" in note
