@@ -1,4 +1,4 @@
-"""A linear design's coefficients, laid out for arithmetic less forgiving than a double's."""
+"""A linear design's coefficients, arranged and scaled for a device's arithmetic."""
 
 from dataclasses import dataclass
 
@@ -48,7 +48,7 @@ def spread_gain(design: Iir) -> Floats:
     grid_hz = whole_band_hz(design)
     gains = [np.abs(dsp.freqz_sos(row, grid_hz, fs=design.fs_hz)[1]) for row in design.sos[:-1]]
     peaks = np.cumprod(gains, axis=0).max(axis=1)
-    octaves = np.ceil(np.log2(peaks) - _SLACK)
+    octaves = np.ceil(np.log2(np.where(peaks > 0, peaks, 1)) - _SLACK)
     sos = design.sos.copy()
     sos[:, :3] *= 2 ** -np.diff(octaves, prepend=0, append=0)[:, np.newaxis]
     return sos

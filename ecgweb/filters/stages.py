@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal as dsp
 
 from ecgweb.errors import InputError
+from ecgweb.filters.butterworth import LowPassStage
 from ecgweb.filters.cascade import AdaptiveCascade, in_series
-from ecgweb.filters.design import Adaptive, Design, Fact
+from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.highpass import HighPass
 from ecgweb.filters.linear import Fir, Iir, Linear
 from ecgweb.settings.declaring import RATE, Group, Shortcut, Values, declare
@@ -73,7 +73,7 @@ class Stages(Group):
     )
     highpass_order: int = declare(
         2,
-        Choice({order: str(order) for order in (1, 2, 4)}),
+        Choice({order: str(order) for order in HighPass.orders}),
         "High-pass order",
         "A higher order removes more of the wander, and bends the ST segment more.",
     )
@@ -87,7 +87,7 @@ class Stages(Group):
     )
     lowpass_order: int = declare(
         4,
-        Choice({order: str(order) for order in (1, 2, 4, 8)}),
+        Choice({order: str(order) for order in LowPassStage.orders}),
         "Low-pass order",
         "A higher order falls more steeply, and delays and rings more.",
     )
@@ -112,7 +112,13 @@ class Stages(Group):
             return design
         fs_hz = design.fs_hz
         self._require_band(fs_hz)
-        before, after = self._highpass(fs_hz, zero_phase), self._lowpass(fs_hz, zero_phase)
+        before, after = [], []
+        if self.highpass is not None:
+            before = [HighPass.of(self.highpass, self.highpass_order, fs_hz, zero_phase=zero_phase)]
+        if self.lowpass is not None:
+            after = [
+                LowPassStage.of(self.lowpass, self.lowpass_order, fs_hz, zero_phase=zero_phase)
+            ]
         if isinstance(design, Adaptive):
             return AdaptiveCascade(
                 fs_hz=fs_hz,
@@ -124,31 +130,6 @@ class Stages(Group):
         assert isinstance(design, Iir | Fir)
         self._require_overlap(design)
         return in_series(*before, *([design] if design.order > 0 else []), *after)
-
-    def _highpass(self, fs_hz: float, zero_phase: bool) -> list[Iir]:
-        if self.highpass is None:
-            return []
-        stage = HighPass(
-            fs_hz=fs_hz,
-            zero_phase=zero_phase,
-            sos=dsp.butter(self.highpass_order, self.highpass, "highpass", fs=fs_hz, output="sos"),
-            highpass_hz=self.highpass,
-            features_hz=((self.highpass, self.highpass),),
-            facts=(_fact("High-pass", self.highpass, self.highpass_order, zero_phase),),
-        )
-        return [stage]
-
-    def _lowpass(self, fs_hz: float, zero_phase: bool) -> list[Iir]:
-        if self.lowpass is None:
-            return []
-        stage = Iir(
-            fs_hz=fs_hz,
-            zero_phase=zero_phase,
-            sos=dsp.butter(self.lowpass_order, self.lowpass, fs=fs_hz, output="sos"),
-            features_hz=((self.lowpass, self.lowpass),),
-            facts=(_fact("Low-pass", self.lowpass, self.lowpass_order, zero_phase),),
-        )
-        return [stage]
 
     def _require_band(self, fs_hz: float) -> None:
         for name, cutoff_hz in (("highpass", self.highpass), ("lowpass", self.lowpass)):
@@ -190,8 +171,3 @@ class Stages(Group):
 
 def _stage_of(name: str) -> str:
     return name.removesuffix("_order")
-
-
-def _fact(name: str, cutoff_hz: float, order: int, zero_phase: bool) -> Fact:
-    fall = "−6 dB, both passes together," if zero_phase else "−3 dB"
-    return name, f"Butterworth, order {order}, {fall} at {cutoff_hz:g} Hz"

@@ -20,6 +20,10 @@ def describe(design: Design, settings: Mapping[str, str]) -> dict[str, Any]:
         "order": None,
         "report": dict(design.report()),
         "notes": list(design.notes),
+        "remedies": [
+            {"warning": remedy.warning, "label": remedy.label, "changes": dict(remedy.changes)}
+            for remedy in design.remedies
+        ],
     }
     if isinstance(design, Linear):
         described |= {"order": design.order, **_coefficients(design)}

@@ -29,7 +29,7 @@ def baseline(x):
 
 def from_level(level, x):
     """Run the high-pass once, as if the signal had always lain at this level."""
-    return signal.sosfilt({array}, np.subtract(x, level)) + {gain_at_dc!r} * level
+    return signal.sosfilt({array}, np.subtract(x, level))
 '''
 
 _HIGHPASS_ONCE = '''\
@@ -43,7 +43,7 @@ def {function}(x):
     """Filter forward and backward, from the baseline at each end."""
     end = baseline(x[::-1])
     once = from_level(baseline(x), np.append(x, np.full(min({memory}, len(x)), end)))
-    return from_level({gain_at_dc!r} * end, once[::-1])[::-1][: len(x)]
+    return from_level(0.0, once[::-1])[::-1][: len(x)]
 '''
 
 _IN_TURN = '''\
@@ -84,10 +84,9 @@ def _functions(part: Iir | Fir, array: str, function: str, forward: str) -> list
     if isinstance(part, HighPass):
         constant, count = part.baseline_samples
         run = _HIGHPASS_BOTH_WAYS if part.zero_phase else _HIGHPASS_ONCE
-        leak = part.gain_at_dc
         return [
-            _BASELINE.format(constant=constant, count=count, array=array, gain_at_dc=leak),
-            run.format(function=function, memory=part.memory, gain_at_dc=leak),
+            _BASELINE.format(constant=constant, count=count, array=array),
+            run.format(function=function, memory=part.memory),
         ]
     if isinstance(part, Iir):
         once = f"signal.sosfilt({array}, x, zi=signal.sosfilt_zi({array}) * x[0])[0]"

@@ -46,16 +46,19 @@ def trial_ecg_mv(fs_hz: float) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """What a word's arithmetic adds to the harm that its rounded coefficients do."""
+    """The errors of a filter that runs in one word, measured on the trial ECG."""
 
     word: str
+    # The largest error against the exact design, from coefficients and arithmetic together.
+    total_error_uv: float
+    # The error of the arithmetic alone, against the rounded coefficients run in double.
     peak_error_uv: float
     rms_error_uv: float
     # The least size at which that ECG, or a sine, overflows. Floats do not.
     overflow_mv: float | None = None
 
     def facts(self) -> tuple[Fact, ...]:
-        error = f"{_micro(self.rms_error_uv)} rms and {_micro(self.peak_error_uv)} at most"
+        error = f"{microvolts(self.rms_error_uv)} rms and {microvolts(self.peak_error_uv)} at most"
         on = f"on a made-up ECG of {TRIAL_PEAK_TO_PEAK_MV:g} mV"
         if self.overflow_mv is None:
             return (("Error of the arithmetic", f"about {error}, {on}"),)
@@ -74,14 +77,15 @@ class Trial:
             )
         if self.peak_error_uv > _NOTABLE_ERROR_UV:
             notes.append(
-                f"On a device, {name} arithmetic adds up to {_micro(self.peak_error_uv)} of error "
-                "to what the rounded coefficients do. Use a longer word or a lower sampling rate."
+                f"On a device, {name} arithmetic adds up to {microvolts(self.peak_error_uv)} of "
+                "error to what the rounded coefficients do. Use a longer word or a lower sampling "
+                "rate."
             )
         return tuple(notes)
 
 
-def try_arithmetic(design: Linear, stored: Stored) -> Trial:
-    """Compare the library's arithmetic with a double's, on a rounded design's coefficients."""
+def try_arithmetic(design: Linear, stored: Stored, exact: Coefficients) -> Trial:
+    """Run a rounded design in the library's arithmetic, and compare that with a double's."""
     ecg_mv, overflow_mv = trial_ecg_mv(design.fs_hz), None
     if stored.bits:
         step_mv = FULL_SCALE_MV / 2**stored.bits
@@ -93,16 +97,34 @@ def try_arithmetic(design: Linear, stored: Stored) -> Trial:
     else:
         output_mv = run_in_floats(stored, ecg_mv)
     error_uv = 1000 * (output_mv - stored.values().run(ecg_mv))
+    total_error_mv = max(np.abs(output_mv - exact.run(ecg_mv)).max(), _settled_offset_mv(stored))
     return Trial(
         word=stored.word,
+        total_error_uv=1000 * float(total_error_mv),
         peak_error_uv=float(np.abs(error_uv).max()),
         rms_error_uv=float(np.sqrt(np.mean(error_uv**2))),
         overflow_mv=overflow_mv,
     )
 
 
-def _micro(microvolts: float) -> str:
-    return f"{np.format_float_positional(microvolts, 2, fractional=False, trim='-')} µV"
+def _settled_offset_mv(stored: Stored) -> float:
+    """Return the offset that truncation builds up, which in a slow filter outlasts the trial.
+
+    Each section loses half a step on average, and its feedback multiplies that by 1 / A(1).
+    """
+    if not stored.bits:
+        return 0.0
+    values, offset_steps = stored.values(), 0.0
+    for section in values.sos:
+        offset_steps = (offset_steps * section[:3].sum() - 0.5) / section[3:].sum()
+    if values.taps.size:
+        offset_steps *= values.taps.sum()
+    return abs(offset_steps) * FULL_SCALE_MV / (1 << stored.bits)
+
+
+def microvolts(size_uv: float) -> str:
+    """Return a size to two significant figures, with its unit."""
+    return f"{np.format_float_positional(size_uv, 2, fractional=False, trim='-')} µV"
 
 
 def float_fault(design: Linear) -> str | None:
@@ -121,7 +143,7 @@ def float_fault(design: Linear) -> str | None:
 
 
 def _coefficient_fault(sos: Floats, design: Linear) -> str | None:
-    """The trial is too short to show what rounding does to a slow filter; its response does."""
+    """Return what float does to the response, which a short trial of a slow filter would miss."""
     single = sos.astype(np.float32).astype(float)
     if ((np.abs(single[:, 5]) >= 1) | (np.abs(single[:, 4]) >= 1 + single[:, 5])).any():
         return "its coefficients would make it unstable"

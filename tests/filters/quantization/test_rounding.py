@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import signal as dsp
@@ -5,12 +7,13 @@ from scipy import signal as dsp
 import ecgweb
 from ecgweb.errors import InputError
 from ecgweb.filters.coefficients import Coefficients
-from ecgweb.filters.export import export
 from ecgweb.filters.families import FAMILIES
-from ecgweb.filters.response import rejection_db
+from ecgweb.filters.linear import Iir, Linear
+from ecgweb.filters.quantization.rounding import rounded
+from ecgweb.filters.response import gain_db, rejection_db
 from tests.pipeline import designed, samples
 
-LINEAR = [name for name in FAMILIES if name != "hum-tracker"]
+LINEAR = [name for name in FAMILIES if isinstance(designed(500, filter=name), Linear)]
 
 
 @pytest.mark.parametrize(("fs_hz", "q", "removed_db"), [(500, 30, 50), (3000, 50, 14)])
@@ -40,13 +43,30 @@ def test_every_linear_family_is_rounded_to_what_its_word_can_hold(family, word, 
     assert exact.exact is None
 
 
-@pytest.mark.parametrize("phase", ["causal", "zero"])
-def test_the_snippet_follows_a_rounded_high_pass_that_lets_a_little_dc_through(phase):
-    design, snippet = designed(500, highpass=0.5, word="q15", phase=phase), {}
-    signal = samples("mitdb-100", 5)[0] + 3
-    assert design.parts[0].gain_at_dc != 0
-    exec(export(design, {}, "scipy"), snippet)
-    assert np.abs(snippet["filter_ecg"](signal) - design.apply(signal)).max() < 1e-9
+def test_a_high_pass_in_q15_still_blocks_an_offset():
+    design = designed(500, filter="none", highpass=0.5, word="q15")
+    assert (design.sos[0, :3] * 2**14).tolist() == [16311, -32622, 16311]
+    assert abs(dsp.sosfilt(design.sos, np.ones(20_000))[-1]) < 1e-9
+
+
+@pytest.mark.parametrize(("phase", "fall_db"), [("causal", -3.01), ("zero", -6.02)])
+@pytest.mark.parametrize(
+    ("fs_hz", "label", "values"),
+    [(500, "High-pass", {"highpass": 0.5}), (3000, "Low-pass", {"lowpass": 25})],
+)
+def test_the_report_gives_the_cutoff_that_was_built(fs_hz, label, values, phase, fall_db):
+    design = designed(fs_hz, filter="none", word="q15", phase=phase, **values)
+    built_hz = float(re.search(r"at (\S+) Hz once rounded", dict(design.report())[label])[1])
+    assert gain_db(design, np.array([built_hz]))[0] == pytest.approx(fall_db, abs=0.02)
+    assert built_hz != pytest.approx(*values.values(), rel=0.01)
+
+
+def test_a_familys_figures_are_marked_where_rounding_has_changed_them():
+    report = dict(designed(3000, q=50, edges="centered", word="q15").report())
+    assert report["−3 dB edges"] == "59.4–60.6 Hz, before rounding"
+    assert report["−3 dB once rounded"] == "at 59.14, 60.38 Hz"
+    unharmed = dict(designed(500, highpass=0.5, word="q15").report())
+    assert unharmed["−3 dB edges"] == "57–63 Hz"
 
 
 def test_the_score_follows_the_word():
@@ -70,7 +90,14 @@ def test_a_design_that_rounding_ruins_is_refused_with_a_word_that_works(
     with pytest.raises(InputError, match=f"{fault} at {fs_hz} Hz. Set the word to {remedy},") as no:
         designed(fs_hz, **values)
     assert no.value.setting == "word"
-    assert designed(fs_hz, **values | {"word": remedy}).word == remedy
+    assert designed(fs_hz, **values | {"word": remedy}).remedies == ()
+    assert designed(fs_hz, **values | no.value.remedy.changes).remedies == ()
+
+
+def test_a_coefficient_too_large_for_the_word_is_refused():
+    loud = Iir(fs_hz=500, sos=np.array([[9000.0, 0, 0, 1, -0.5, 0]]))
+    with pytest.raises(InputError, match="has a coefficient too large"):
+        rounded(loud, "q15")
 
 
 @pytest.mark.parametrize("word", ["q15", "q31"])

@@ -44,7 +44,7 @@ def test_the_same_notch_leaves_a_fifth_of_the_hum_at_3000_hz():
     before, after = before_and_after(2)
     assert hum_left(after) == pytest.approx(0.2, abs=0.02)
     assert reported(after, "Null once rounded") == "59.88 Hz"
-    assert reported(after, "−3 dB edges") == reported(before, "−3 dB edges")
+    assert reported(after, "−3 dB edges") == f"{reported(before, '−3 dB edges')}, before rounding"
     hz_per_step = []
     for design in (before.design, after.design):
         b0, b1 = design.sos[0, :2]
