@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 
 from ecgweb.filters.coefficients import Coefficients
-from ecgweb.filters.export.source_text import BOTH_WAYS, c_comment, c_list, title
+from ecgweb.filters.export.fixed_point import fixed_point_header
+from ecgweb.filters.export.source_text import STEP_USAGE, c_comment, c_list, opening_comment
 from ecgweb.filters.linear import Fir, IntegerTaps, Linear
+from ecgweb.filters.quantization.stored import FRACTION_BITS
 from ecgweb.filters.quantization.trial import float_fault
 
 _HEADER = """\
@@ -79,10 +81,10 @@ _TAPS_STEP = """\
 
 
 def c_header(design: Linear, settings: Mapping[str, str]) -> str:
-    """Return the header: in exact integers if it can be, else in float if that will do."""
-    advice = ["Zero an ecg_filter, then call ecg_filter_step once per sample."]
-    if design.zero_phase:
-        advice.append(BOTH_WAYS)
+    """Return the header: in integers if the design is in them, else in float if that will do."""
+    if design.word in FRACTION_BITS:
+        return fixed_point_header(design, settings)
+    advice = [STEP_USAGE]
     integers = design.integers if isinstance(design, Fir) else None
     if integers and (bits := integers.accumulator_bits()) > 64:
         advice.append(f"The exact integers need a {bits}-bit sum, so these taps are floats.")
@@ -90,7 +92,7 @@ def c_header(design: Linear, settings: Mapping[str, str]) -> str:
     fault = None if integers else float_fault(design)
     why = c_comment(f"This filter needs double, because in float {fault}.")
     return _HEADER.format(
-        comment=c_comment(title(design, settings), *advice, *design.notes),
+        comment=opening_comment(design, settings, *advice),
         real=_DOUBLE.format(why=why) if fault else _FLOAT,
         fs_hz=design.fs_hz,
         **(_in_integers(integers) if integers else _in_reals(Coefficients.of(design))),

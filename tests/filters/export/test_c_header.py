@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -7,11 +8,19 @@ from scipy import signal as dsp
 
 from ecgweb.filters.export import export
 from ecgweb.filters.families import FAMILIES
-from ecgweb.filters.linear import Iir
+from ecgweb.filters.linear import Linear
 from ecgweb.filters.quantization.trial import trial_ecg_mv
+from tests.filters.export.designs import (
+    NAMES,
+    by_scipy,
+    design_in,
+    ecg_mv,
+    ecg_then_overload,
+    simulated,
+)
 from tests.pipeline import designed, samples
 
-LINEAR = [name for name in FAMILIES if name != "hum-tracker"]
+LINEAR = [name for name in FAMILIES if isinstance(designed(500, filter=name), Linear)]
 pytestmark = pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
 
 PROGRAM = """
@@ -29,7 +38,15 @@ int main(void) {
 def run_in_c(folder, design, signal, *flags):
     (folder / "filter.h").write_text(export(design, {"filter": "any"}, "c"), encoding="ascii")
     (folder / "main.c").write_text(PROGRAM)
-    strict = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-ftrapv"]
+    strict = [
+        "-std=c99",
+        "-pedantic",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-fsanitize=undefined",
+        "-fsanitize-undefined-trap-on-error",
+    ]
     subprocess.run(["gcc", *strict, *flags, "main.c", "-o", "main"], cwd=folder, check=True)
     printed = subprocess.check_output(
         [folder / "main"], input=" ".join(map(str, signal)), text=True
@@ -101,13 +118,30 @@ def test_any_header_is_within_half_a_percent_of_scipy(tmp_path, seed):
     ecg, ecg_fs_hz = samples("mitdb-100", 6)
     # Whole counts on an offset, as a converter gives them.
     signal = np.rint(1024 + 200 * dsp.resample(ecg, round(ecg.size * fs_hz / ecg_fs_hz)))
-    design, expected = designed(fs_hz, **values), signal
-    for part in design.parts:
-        recursive = isinstance(part, Iir)
-        expected = (
-            dsp.sosfilt(part.sos, expected) if recursive else dsp.lfilter(part.taps, 1, expected)
-        )
-    assert np.abs(run_in_c(tmp_path, design, signal) - expected).max() < 0.005 * np.ptp(signal)
+    design = designed(fs_hz, **values)
+    error = run_in_c(tmp_path, design, signal) - by_scipy(design, signal)
+    assert np.abs(error).max() < 0.005 * np.ptp(signal)
+
+
+@pytest.mark.parametrize("word", ["q15", "q31"])
+@pytest.mark.parametrize("name", NAMES)
+def test_a_fixed_point_header_is_integer_code_that_gives_the_simulation(tmp_path, name, word):
+    design, counts = design_in(word, name), ecg_then_overload(word)
+    assert np.array_equal(run_in_c(tmp_path, design, counts), simulated(design, counts))
+    code = re.sub(r"/\*.*?\*/", "", (tmp_path / "filter.h").read_text(), flags=re.DOTALL)
+    assert re.findall(r"float|double|#include.*", code) == ["#include <stdint.h>"]
+
+
+@pytest.mark.parametrize("name", ["lopsided-taps", "odd-sections"])
+def test_a_users_own_coefficients_run_in_their_order(tmp_path, name):
+    design = design_in("double", name)
+    assert np.abs(run_in_c(tmp_path, design, ecg_mv()) - by_scipy(design, ecg_mv())).max() < 1e-5
+
+
+@pytest.mark.parametrize("format_name", ["c", "cmsis"])
+def test_a_header_opens_with_the_warning_that_its_word_cannot_hold_it(format_name):
+    header = export(designed(500, highpass=0.5, word="q15"), {}, format_name)
+    assert header.splitlines()[1].startswith(" * Warning: Q15 cannot hold this filter at 500 Hz")
 
 
 def test_a_gain_too_small_for_a_float_does_not_give_zeros(tmp_path):

@@ -12,10 +12,16 @@ import pytest
 from ecgweb.errors import InputError
 from ecgweb.filters.coefficients import Coefficients
 from ecgweb.filters.export import export
-from ecgweb.filters.quantization.arithmetic import run_in_integers
-from ecgweb.filters.quantization.stored import Stored
-from ecgweb.filters.quantization.trial import FULL_SCALE_MV, trial_ecg_mv
-from tests.pipeline import designed, samples
+from ecgweb.filters.quantization.trial import trial_ecg_mv
+from tests.filters.export.designs import (
+    NAMES,
+    by_scipy,
+    design_in,
+    ecg_mv,
+    ecg_then_overload,
+    simulated,
+)
+from tests.pipeline import designed
 
 pytestmark = pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
 
@@ -47,15 +53,6 @@ void run(const {sample} *in, {sample} *out, uint32_t count) {{
     ecg_filter_run(&filter, in + 45, out + 45, count - 45);
 }}
 """
-FILTERS = [
-    {"centers": "60,120", "order": 4},
-    {"filter": "ellip-lowpass", "passband": 40, "stopband": 60},
-    {"filter": "none", "highpass": 2, "highpass_order": 1, "lowpass": 40, "lowpass_order": 1},
-    {"filter": "fir-notch"},
-    {"filter": "fuzzy"},
-    {"filter": "none"},
-    {"filter": "savgol", "highpass": 2, "lowpass": 100},
-]
 
 
 def on_arm(folder, design, word, signal):
@@ -75,37 +72,34 @@ def on_arm(folder, design, word, signal):
 
 
 @pytest.mark.parametrize("word", ["q15", "q31"])
-@pytest.mark.parametrize("values", FILTERS)
-def test_arms_library_gives_our_simulation_sample_for_sample(tmp_path, values, word):
-    design = designed(360, word=word, **values)
-    stored = Stored.of(Coefficients.of(design), word)
-    top = 2**stored.bits
-    ecg = np.rint(samples("mitdb-100", 4)[0] / FULL_SCALE_MV * top)
-    # Noise at full scale makes the sums overflow, which must be simulated too.
-    loud = np.random.default_rng(0).choice([-top, top - 1], 300).repeat(3)
-    counts = np.concatenate([ecg, loud]).astype(np.int64)
+@pytest.mark.parametrize("name", NAMES)
+def test_arms_library_gives_our_simulation_sample_for_sample(tmp_path, name, word):
+    design, counts = design_in(word, name), ecg_then_overload(word)
     output = on_arm(tmp_path, design, word, counts)
-    assert np.array_equal(output, run_in_integers(stored, counts).output)
-    expected = Coefficients.of(design).run(ecg)
-    assert np.abs(output[: ecg.size] - expected).max() < 0.1 * np.ptp(ecg)
+    assert np.array_equal(output, simulated(design, counts))
+    ecg = counts[: ecg_mv().size].astype(float)
+    assert np.abs(output[: ecg.size] - by_scipy(design.exact, ecg)).max() < 0.1 * np.ptp(ecg)
 
 
-@pytest.mark.parametrize("values", FILTERS[::3])
-def test_a_design_that_was_not_rounded_is_exported_in_float(tmp_path, values):
-    signal = samples("mitdb-100", 4)[0]
-    design = designed(360, **values)
-    output = on_arm(tmp_path, design, "float", signal - signal[0])
-    assert np.abs(output - design.forward(signal - signal[0])).max() < 1e-4
+@pytest.mark.parametrize("name", ["notches", "long-fir", "mixed", "odd-sections"])
+def test_a_design_that_was_not_rounded_is_exported_in_float(tmp_path, name):
+    design = design_in("double", name)
+    output = on_arm(tmp_path, design, "float", ecg_mv())
+    assert np.abs(output - by_scipy(design, ecg_mv())).max() < 1e-4
 
 
 def test_the_reported_error_is_that_of_arms_library(tmp_path):
-    design, ecg_mv = designed(3000, q=50, word="q15"), trial_ecg_mv(3000)
-    output_mv = on_arm(tmp_path, design, "q15", np.rint(ecg_mv / 5 * 2**15)) / 2**15 * 5
-    error_uv = 1000 * np.abs(output_mv - Coefficients.of(design).run(ecg_mv)).max()
+    design, trial_mv = designed(3000, q=50, word="q15"), trial_ecg_mv(3000)
+    output_mv = on_arm(tmp_path, design, "q15", np.rint(trial_mv / 5 * 2**15)) / 2**15 * 5
+    error_uv = 1000 * np.abs(output_mv - Coefficients.of(design).run(trial_mv)).max()
     assert f" {error_uv:.2g} µV at most" in dict(design.report())["Error of the arithmetic"]
 
 
 def test_a_filter_too_fine_for_float_is_not_exported_in_it_unasked():
-    with pytest.raises(InputError, match=r"in float, where .* Set the word to q31"):
+    with pytest.raises(InputError, match=r"in float, where .* Set the word to q31") as refusal:
         export(designed(2000, highpass=0.5), {}, "cmsis")
+    assert designed(2000, highpass=0.5, **refusal.value.remedy.changes).remedies == ()
+    with pytest.raises(InputError, match="Q31 cannot hold it either") as refusal:
+        export(designed(10_000, highpass=0.05), {}, "cmsis")
+    assert refusal.value.remedy is None
     assert "Rounding changes" in export(designed(2000, highpass=0.5, word="float"), {}, "cmsis")

@@ -7,6 +7,7 @@ from scipy import signal as dsp
 
 from ecgweb.errors import InputError
 from ecgweb.filters.export import export
+from tests.filters.export.designs import FS_HZ, by_scipy, design_in
 from tests.pipeline import designed, samples
 
 families = pytest.mark.parametrize("family", ["iir-notch", "fir-notch", "savgol", "butter-lowpass"])
@@ -29,6 +30,17 @@ def test_the_scipy_snippet_runs_the_whole_cascade(family, phase, stages):
     design, snippet = designed(fs_hz, filter=family, phase=phase, **stages), {}
     exec(export(design, {}, "scipy"), snippet)
     assert np.abs(snippet["filter_ecg"](signal) - design.apply(signal)).max() < 1e-9
+
+
+@pytest.mark.parametrize("word", ["double", "q15"])
+def test_a_users_own_coefficients_keep_their_order_in_the_snippet_and_the_json(word):
+    design, snippet = design_in(word, "odd-sections"), {}
+    signal = np.arange(FS_HZ) % 7.0
+    exec(export(design, {}, "scipy"), snippet)
+    assert np.allclose(snippet["filter_ecg"](signal), by_scipy(design, signal))
+    sections, taps = json.loads(export(design, {}, "json"))["cascade"]
+    output = dsp.lfilter(taps["taps"], 1, dsp.sosfilt(sections["sos"], signal))
+    assert np.allclose(output, by_scipy(design, signal))
 
 
 def test_half_of_a_mixed_cascade_cannot_be_taken_for_the_whole():
