@@ -107,7 +107,7 @@ class Stages(Group):
     def around(self, design: Design, *, zero_phase: bool = False) -> Design:
         """Return the family's design between the stages, all run in the one direction."""
         if zero_phase and isinstance(design, Linear):
-            design = replace(design, zero_phase=True)
+            design = in_series(*(replace(part, zero_phase=True) for part in design.parts))
         if not self:
             return design
         fs_hz = design.fs_hz
@@ -127,9 +127,11 @@ class Stages(Group):
                 notes=design.notes,
                 highpass_hz=self.highpass,
             )
-        assert isinstance(design, Iir | Fir)
+        assert isinstance(design, Linear)
         self._require_overlap(design)
-        return in_series(*before, *([design] if design.order > 0 else []), *after)
+        return in_series(
+            *before, *(part for part in design.parts if not _is_identity(part)), *after
+        )
 
     def _require_band(self, fs_hz: float) -> None:
         for name, cutoff_hz in (("highpass", self.highpass), ("lowpass", self.lowpass)):
@@ -167,6 +169,10 @@ class Stages(Group):
                 "leaves. Lower the high-pass, or widen the filter's pass band.",
                 setting="highpass",
             )
+
+
+def _is_identity(part: Iir | Fir) -> bool:
+    return isinstance(part, Fir) and part.taps.tolist() == [1]
 
 
 def _stage_of(name: str) -> str:

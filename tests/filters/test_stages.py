@@ -8,9 +8,11 @@ from ecgweb.cleaning.channel import filter_channel
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array
+from ecgweb.filters.cascade import in_series
+from ecgweb.filters.linear import Fir, Iir
 from ecgweb.filters.stages import Stages
 from ecgweb.settings.declaring import RATE
-from tests.pipeline import designed, samples, sine
+from tests.pipeline import designed, measured_gain, samples, sine
 
 phases = pytest.mark.parametrize("phase", ["causal", "zero"])
 DIAGNOSTIC, MONITOR, OFF = Stages.declared()["highpass"].shortcuts
@@ -149,3 +151,15 @@ def test_no_filter_changes_nothing_and_adds_nothing_to_the_stages():
     signal, fs_hz = samples("mitdb-100", 3)
     assert np.array_equal(designed(fs_hz, filter="none").apply(signal), signal)
     assert designed(fs_hz, filter="none", highpass=1, highpass_order=1, lowpass=40).order == 5
+
+
+@pytest.mark.parametrize("zero_phase", [False, True])
+@pytest.mark.parametrize("taps", [[0.5], [1.0, -0.3]])
+@pytest.mark.parametrize("stages", [Stages(), Stages(highpass=1, lowpass=40)])
+def test_a_family_may_give_both_sections_and_taps_or_a_plain_gain(stages, taps, zero_phase):
+    sections = Iir(fs_hz=500, sos=dsp.butter(2, 100, fs=500, output="sos"))
+    own = in_series(sections, Fir(fs_hz=500, taps=np.array(taps)))
+    design = stages.around(own, zero_phase=zero_phase)
+    alone = stages.around(designed(500, filter="none"))
+    once = abs((own.response(np.array([20.0])) * alone.response(np.array([20.0])))[0])
+    assert measured_gain(design, 20) == pytest.approx(once**2 if zero_phase else once, rel=1e-3)
