@@ -5,13 +5,15 @@ import math
 
 import numpy as np
 
+from ecgweb.cleaning.selection import open_leads
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.output import Output, paragraphs, table
 from ecgweb.errors import InputError
 from ecgweb.experiment.reference import representative_excerpt
 from ecgweb.experiment.settings import Excerpt
-from ecgweb.experiment.source import open_source, read_chunks, read_samples, require_rate
-from ecgweb.records.channel import Channel
+from ecgweb.experiment.source import read_chunks, read_samples, require_rate
+from ecgweb.records.channel import Channel, Recording
+from ecgweb.records.roles import describe_columns
 
 # A whole record is taken as it is.
 EXCERPT_ONLY = ("record", "start", "duration", "resample", "preprocess")
@@ -24,7 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Output:
     source = Excerpt.read({"record": arguments.record, **arguments.values})
-    channel = open_source(source)
+    channel, *more = open_leads(source)
+    # As `clean` would treat them.
+    recording = Recording.among_others(channel, *more) if source.channel else channel.recording()
+    columns, columns_in_words = describe_columns(recording.columns)
     first = [None if math.isnan(x) else x for x in read_samples(channel, source, 0, 3).tolist()]
     n_gaps, n_missing = _gaps(channel, source)
     notes = list(channel.notes)
@@ -51,6 +56,7 @@ def run(arguments: argparse.Namespace) -> Output:
         "duration_s": duration_s,
         "channel": channel.name,
         "channels": list(channel.all_names),
+        "columns": columns,
         "units": channel.units,
         "first": first,
         "species": species,
@@ -76,7 +82,7 @@ def run(arguments: argparse.Namespace) -> Output:
         ("Heart rate", f"{per_minute:.0f} beats/min" if per_minute else "unknown"),
         ("Gaps", f"{n_gaps:,}, of {n_missing:,} samples in all" if n_gaps else "none"),
     ]
-    return Output(data, paragraphs(table(rows), notes=notes))
+    return Output(data, paragraphs(table(rows), columns_in_words, notes=notes))
 
 
 def _gaps(channel: Channel, source: Excerpt) -> tuple[int, int]:

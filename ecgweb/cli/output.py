@@ -6,8 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from ecgweb.errors import InputError
-from ecgweb.records.writers import room_beside
+from ecgweb.records.writers import require_free, room_beside
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,7 @@ def paragraphs(*blocks: str, notes: Iterable[str] = ()) -> str:
 
 def save_text(path: Path, text: str, *, force: bool) -> None:
     """Write a file whole or not at all, and over another only if forced."""
-    if path.exists() and not force:
-        raise InputError(f"{path.name} already exists. Choose another name, or add --force.")
+    require_free(path, force=force)
     with room_beside(path) as scratch:
         draft = scratch / "draft"
         draft.write_text(text, encoding="utf-8")

@@ -13,7 +13,8 @@ from ecgweb.experiment.settings import Source
 from ecgweb.records.catalogue import locate
 from ecgweb.records.channel import Channel
 from ecgweb.records.readers import open_channel
-from ecgweb.records.units import millivolts_in
+from ecgweb.records.readers.opening import channel_of
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel
 
 CHUNK_SAMPLES = 500_000
 
@@ -40,18 +41,8 @@ def open_array(values: ArrayLike, source: Source) -> Channel:
     samples = as_samples(values)
     if samples.ndim != 1 or samples.size == 0:
         raise InputError(f"The samples have the shape {samples.shape}. Give one channel, in 1-D.")
-    scale = millivolts_in(source.unit) or 1.0
-    return Channel(
-        record_name="array",
-        digest="",
-        fs_hz=source.fs,
-        fs_source="your setting",
-        n_samples=samples.size,
-        name=0,
-        all_names=(0,),
-        units="mV" if source.unit else None,
-        read=lambda start, stop: scale * samples[start:stop],
-    )
+    parsed = ParsedFile(channels=(RawChannel.holding(samples, name=0),))
+    return channel_of(parsed, "array", fs_hz=source.fs, unit=source.unit)
 
 
 def read_samples(channel: Channel, source: Source, start: int, stop: int) -> Floats:

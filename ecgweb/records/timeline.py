@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ecgweb.records.dates import date_of, time_of
+
 
 @dataclass(frozen=True, slots=True)
 class Event:
@@ -26,6 +28,9 @@ class Timeline:
     annotation_files: Callable[[], Mapping[str, bytes]] = dict
     # The rate of the frames in which those files count time.
     frame_hz: float | None = None
+    # Where the recorder was paused, as in EDF+D: the onset and duration in seconds of each run
+    # of samples. Empty if it ran throughout.
+    runs: Callable[[], Sequence[tuple[float, float]]] = tuple
 
     @classmethod
     def starting(
@@ -34,6 +39,10 @@ class Timeline:
         if start is None:
             return cls(events=events)
         return cls(start_date=start.date(), start_time=start.time(), events=events)
+
+    def with_start(self, text: str) -> "Timeline":
+        """Return the timeline with the date and time that are written in a text."""
+        return replace(self, start_date=date_of(text), start_time=time_of(text))
 
     def retimed(self, speed: float) -> "Timeline":
         """Keep the marks on their samples, when the rate is this many times what the file says."""
@@ -44,7 +53,11 @@ class Timeline:
                 for each in self.events()
             ]
 
-        return replace(self, events=events, frame_hz=self.frame_hz and self.frame_hz * speed)
+        def runs() -> list[tuple[float, float]]:
+            return [(onset_s / speed, duration_s / speed) for onset_s, duration_s in self.runs()]
+
+        frame_hz = self.frame_hz and self.frame_hz * speed
+        return replace(self, events=events, runs=runs, frame_hz=frame_hz)
 
     @property
     def start_text(self) -> str | None:

@@ -1,95 +1,209 @@
-"""Sort the columns of a table into times, counters and channels."""
+"""Sort the columns of a table into its clock, its channels and the rest."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgweb.arrays import Floats
+from ecgweb.records.names import names_counter, names_ecg, names_other, names_time
 from ecgweb.records.readers import lost_rows, timing
-from ecgweb.records.readers.choice import names_ecg
+from ecgweb.records.readers.counts import as_signed
 from ecgweb.records.readers.parsed import RawChannel
 from ecgweb.records.readers.placing import Places, placed
 from ecgweb.records.readers.timing import Timing
+from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.units import millivolts_in, seconds_in, unit_in_name
 
-_TIME = re.compile(
-    r"time|stamp|elapsed|epoch|\b(t|tm|ts|date|clock|zeit\w*|temps|tiempo|tempo|tijd|tid|czas"
-    r"|время|时间|時間)\b"
+# The start of a long column tells what it is.
+_TELLING_ROWS = 200_000
+_UNPLACED_LOSSES = (
+    "The times jitter, and rows seem to be missing among them. No gaps could be put in, so a rate "
+    "from these times is too low. Give the true rate (fs) if you know it."
 )
-_COUNTER = re.compile(r"#|\b(n|no|nr|id|idx|index|n?seq\w*|count(er)?|samples?|frame|row|packet)\b")
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """A column of numbers, before it is known to be a channel."""
+
     # Its position in the table where it has no name.
     name: str | int
     values: NDArray[Any]
     unit: str | None = None
     sensor: str = ""
     # The values are seconds, from times of day or durations such as 0:01.250.
-    is_clock: bool = False
+    is_time_of_day: bool = False
+    alias: str = ""
 
     @property
     def stated_unit(self) -> str | None:
-        if self.is_clock:
+        if self.is_time_of_day:
             return "s"
         is_known = millivolts_in(self.unit) or seconds_in(self.unit)
         return self.unit if is_known else unit_in_name(str(self.name)) or self.unit
 
-    @property
-    def words(self) -> str:
-        return str(self.name).casefold().replace("_", " ")
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """What a table's columns turned out to be."""
+
+    channels: dict[Column, RawChannel]
+    others: dict[Column, ColumnRole]
+    # Each row's place among the samples, which differs if rows were lost or ran backwards.
+    rows: Places | slice
 
 
-def channels_of(columns: Sequence[Column], stated_hz: float | None) -> list[RawChannel]:
-    """Return the columns that are signals, at the stated rate or else that of the time column."""
-    roles = [(each, _role(each, place == 0)) for place, each in enumerate(columns)]
-    signals = [column for column, role in roles if role == "signal"]
-    doubts: tuple[str, ...] = ()
-    if not signals and roles and roles[-1][1] != "empty" and not _is_named_time(columns[-1]):
-        signals, roles = [columns[-1]], roles[:-1]
-        doubts = ("This channel only rises, like a time or a counter, but the file has no other.",)
-    times = [column for column, role in roles if role == "time"]
-    times.sort(key=lambda each: (seconds_in(each.stated_unit) is None, each.is_clock))
-    timings = [(each, _measure(each, each.values)) for each in times]
-    clock, measured = next(
-        (each for each in timings if each[1].fs_hz), timings[0] if timings else (None, Timing())
-    )
+class _Kind(Enum):
+    SIGNAL = auto()
+    TIME = auto()
+    COUNTER = auto()
+    EMPTY = auto()
+
+
+def sort_columns(columns: Sequence[Column], stated_hz: float | None) -> Table:
+    """Return the signals as channels, at the stated rate or else that of the clock."""
+    kinds = {column: _kind(column, place == 0) for place, column in enumerate(columns)}
+    notes: tuple[str, ...] = ()
+    last = columns[-1] if columns and _Kind.SIGNAL not in kinds.values() else None
+    if last and kinds[last] is not _Kind.EMPTY and not _is_labelled_time(last):
+        kinds[last] = _Kind.SIGNAL
+        notes = ("This channel only rises, like a time or a counter, but the file has no other.",)
+    times = [column for column in columns if kinds[column] is _Kind.TIME]
+    clock, measured = _best_clock(times)
+    # Beside the clock, a column that merely rises may be a slow measurement, so it is kept.
+    kinds |= {each: _Kind.SIGNAL for each in times if each is not clock and not _is_sure_time(each)}
+    signals = [column for column in columns if kinds[column] is _Kind.SIGNAL]
+    counters = [column for column in columns if kinds[column] is _Kind.COUNTER]
     order = slice(None, None, -1 if measured.backwards else 1)
-    counters = [column for column, role in roles if role == "counter"]
     places, witness = _places(clock, measured, counters, signals, order)
     if places is not None:
         measured = _with_lost_rows(clock, measured, places, order)
-        lost = int(places[-1]) + 1 - places.size
-        doubts += (
-            f"The {witness} shows that {lost:,} {'row is' if lost == 1 else 'rows are'} missing, "
-            f"which {'was' if lost == 1 else 'were'} read as gaps.",
-        )
-    fs_hz, notes = _rate(stated_hz, measured)
-    channels = [
-        RawChannel.holding(
-            column.values[order],
+        notes += (lost_rows.note(witness, int(places[-1]) + 1 - places.size),)
+    elif clock and measured.fs_hz and not any(map(_is_sure_counter, counters)):
+        _, stamps = timing.known(clock.values[order], clock.is_time_of_day)
+        notes += (_UNPLACED_LOSSES,) if lost_rows.hidden_by_jitter(stamps) else ()
+    fs_hz, rate_notes = _rate(stated_hz, measured)
+    channels = {}
+    for column in signals:
+        values, wrapped = (column.values, ()) if _is_other(column) else as_signed(column.values)
+        channel = RawChannel.holding(
+            values[order],
             name=column.name,
             fs_hz=fs_hz,
             fs_source="the header" if stated_hz else "the time column",
             unit=column.stated_unit,
             sensor=column.sensor,
-            notes=(*doubts, *notes),
+            alias=column.alias,
+            notes=(*notes, *rate_notes, *wrapped),
         )
-        for column in signals
-    ]
-    return channels if places is None else [placed(each, places) for each in channels]
+        channels[column] = channel if places is None else placed(channel, places)
+    return Table(
+        channels=channels,
+        others={
+            column: _clock_role(column, fs_hz)
+            if column is clock and signals
+            else _left_out(column, kind)
+            for column, kind in kinds.items()
+            if kind is not _Kind.SIGNAL
+        },
+        rows=order if places is None else places[order],
+    )
 
 
-def names_time(name: str) -> bool:
-    return bool(_TIME.search(name.rpartition(".")[2].casefold().replace("_", " ")))
+def is_clock(column: Column, *, is_first: bool) -> bool:
+    """Answer "is this a clock?". Whatever it is called, it must rise, or else run backwards."""
+    if column.is_time_of_day:
+        return True
+    values, name = _first_values(column), str(column.name)
+    if _is_other(column) and not _is_sure_time(column):
+        return False
+    if _is_labelled_time(column):
+        if names_time(column.sensor or name) and not names_ecg(column.sensor or name):
+            return values.size < 3 or timing.advances(values)
+        # `uS` and `mS` are siemens as often as they are time, and `QT (ms)` is an interval.
+        return timing.rises_steadily(values) or timing.rises_steadily(-values)
+    unlabelled = not (names_ecg(column.sensor or name) or names_counter(name))
+    may_be = unlabelled and (is_first or isinstance(column.name, int))
+    return may_be and not timing.counts(values) and timing.rises_steadily(values)
+
+
+def _kind(column: Column, is_first: bool) -> _Kind:
+    values = _first_values(column)
+    # A channel may have been off at first.
+    if values.size == 0 and not np.isfinite(column.values).any():
+        return _Kind.EMPTY
+    if is_clock(column, is_first=is_first):
+        return _Kind.TIME
+    # A column that is named as a count stays one, however many of its rows were lost.
+    is_named = names_counter(str(column.name))
+    if timing.counts(values, least_share=0.5 if is_named else 0.8):
+        return _Kind.COUNTER
+    is_lead = names_ecg(column.sensor or str(column.name))
+    rises = is_named and not is_lead and timing.rises_steadily(values)
+    return _Kind.COUNTER if rises else _Kind.SIGNAL
+
+
+def _first_values(column: Column) -> Floats:
+    values = column.values[:_TELLING_ROWS].astype(np.float64)
+    return np.asarray(values[np.abs(values) < 1e30])
+
+
+def _is_other(column: Column) -> bool:
+    return names_other(f"{column.sensor or column.name} {column.unit or ''}")
+
+
+def _is_labelled_time(column: Column) -> bool:
+    """Tell whether the name or the unit suggests a time."""
+    if column.is_time_of_day or seconds_in(column.stated_unit):
+        return True
+    return names_time(str(column.name)) and not millivolts_in(column.stated_unit)
+
+
+def _is_sure_time(column: Column) -> bool:
+    """Tell whether the name can only mean a time. `T` may as well be a temperature."""
+    words = f"{column.name} {column.sensor}".casefold().replace("_", " ").split()
+    return column.is_time_of_day or names_time(" ".join(word for word in words if word != "t"))
+
+
+def _is_sure_counter(column: Column) -> bool:
+    """Numbers that rise in ones may be milliseconds, unless they wrap or are named as a count."""
+    return names_counter(str(column.name)) or bool((np.diff(column.values.astype(float)) < 0).any())
+
+
+def _best_clock(times: Sequence[Column]) -> tuple[Column | None, Timing]:
+    """Return the most trustworthy of the time columns that gives a rate, and its timing."""
+
+    def distrust(column: Column) -> tuple[bool, ...]:
+        is_named = column.is_time_of_day or names_time(column.sensor or str(column.name))
+        return not is_named, seconds_in(column.stated_unit) is None, column.is_time_of_day
+
+    timings = [(each, _measure(each, each.values)) for each in sorted(times, key=distrust)]
+    fallback = timings[0] if timings else (None, Timing())
+    return next((each for each in timings if each[1].fs_hz), fallback)
+
+
+def _clock_role(clock: Column, fs_hz: float | None) -> ColumnRole:
+    times = np.asarray(clock.values, np.float64)
+    is_kept = fs_hz and np.abs(times * fs_hz - np.arange(times.size)).max() < 1e-3
+    reason = "" if is_kept else "an output counts even seconds from 0 in its place"
+    return ColumnRole(clock.name, Role.CLOCK, reason)
+
+
+def _left_out(column: Column, kind: _Kind) -> ColumnRole:
+    reasons = {
+        _Kind.TIME: "times that are not the clock",
+        _Kind.COUNTER: "counts the rows",
+        _Kind.EMPTY: "empty",
+    }
+    return ColumnRole(column.name, Role.LEFT_OUT, reasons[kind])
 
 
 def _measure(clock: Column, values: NDArray[Any]) -> Timing:
-    return timing.measure(values, seconds_in(clock.stated_unit), clock.is_clock)
+    return timing.measure(values, seconds_in(clock.stated_unit), clock.is_time_of_day)
 
 
 def _places(
@@ -100,18 +214,13 @@ def _places(
     order: slice,
 ) -> tuple[Places | None, str]:
     """Return each row's place among the samples if any were lost, and the column that shows it."""
-    # Numbers that rise in ones may be milliseconds, unless they wrap or are named as a count.
-    sure = [
-        c
-        for c in counters
-        if _COUNTER.search(c.words) or (np.diff(c.values[order].astype(float)) < 0).any()
-    ]
+    sure = [each for each in counters if _is_sure_counter(each)]
     witnesses = [(each, "sample counter") for each in sure[:1]]
     if clock and (measured.fs_hz or timing.counts(clock.values[:200_000].astype(float))):
         witnesses.append((clock, "time column"))
     witnesses += [(each, "sample counter") for each in counters[:1] if not sure]
     for column, witness in witnesses:
-        first, values = timing.known(column.values[order], column.is_clock)
+        first, values = timing.known(column.values[order], column.is_time_of_day)
         if values.size < 2:
             continue
         if column in sure:
@@ -130,7 +239,7 @@ def _with_lost_rows(clock: Column | None, measured: Timing, places: Places, orde
     """Measure the times again, as they would be with the lost rows in them."""
     if clock is None:
         return measured
-    first, times = timing.known(clock.values[order], clock.is_clock)
+    first, times = timing.known(clock.values[order], clock.is_time_of_day)
     steps, known = np.diff(times), places[first : first + times.size]
     # Times that run evenly over a loss were made up from the row's number, at the true rate.
     if steps.size == 0 or np.ptp(steps) < 0.5 * np.median(steps):
@@ -148,28 +257,3 @@ def _rate(stated_hz: float | None, measured: Timing) -> tuple[float | None, tupl
             *measured.faults,
         )
     return stated_hz, measured.faults
-
-
-def _is_named_time(column: Column) -> bool:
-    if column.is_clock or seconds_in(column.stated_unit):
-        return True
-    return bool(_TIME.search(column.words)) and not millivolts_in(column.stated_unit)
-
-
-def _role(column: Column, is_first: bool) -> str:
-    # The start of a long column tells enough, unless the channel was off at first.
-    values = column.values[:200_000].astype(np.float64)
-    values = values[np.abs(values) < 1e30]
-    if values.size == 0 and not np.isfinite(column.values).any():
-        return "empty"
-    is_lead = names_ecg(str(column.sensor or column.name))
-    if _is_named_time(column) and (not is_lead or timing.rises_steadily(values)):
-        return "time"
-    # A column that is named as a count stays one, however many of its rows were lost.
-    if timing.counts(values, least_share=0.5 if _COUNTER.search(column.words) else 0.8):
-        return "counter"
-    if is_lead or not timing.rises_steadily(values):
-        return "signal"
-    if _COUNTER.search(column.words):
-        return "counter"
-    return "time" if is_first or isinstance(column.name, int) else "signal"

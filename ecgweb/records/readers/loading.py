@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from ecgweb.errors import InputError
@@ -30,12 +30,13 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             f"{named(path)} has {longest:,} samples a channel, and the limit is "
             f"{limits.MAX_SAMPLES:,}. Save a shorter stretch."
         )
-    return dataclasses.replace(recording, channels=tuple(_with_clean_names(recording.channels)))
+    return dataclasses.replace(recording, channels=with_clean_names(recording.channels))
 
 
-def _with_clean_names(channels: Sequence[RawChannel]) -> Iterator[RawChannel]:
+def with_clean_names(channels: Sequence[RawChannel]) -> tuple[RawChannel, ...]:
     """Give each channel a name of its own, on one short line."""
     seen: Counter[str | int] = Counter()
+    renamed = []
     for position, channel in enumerate(channels):
         name = channel.name
         if isinstance(name, str):
@@ -43,4 +44,5 @@ def _with_clean_names(channels: Sequence[RawChannel]) -> Iterator[RawChannel]:
         seen[name] += 1
         if channel.n_samples > 0:
             unique = name if seen[name] == 1 else f"{name} #{seen[name]}"
-            yield dataclasses.replace(channel, name=unique)
+            renamed.append(dataclasses.replace(channel, name=unique))
+    return tuple(renamed)

@@ -17,6 +17,10 @@ Counts = NDArray[np.int64]
 _MOST_MISSING = 4
 # Beyond this many steps, a wait that fits no whole number of them is a pause and not jitter.
 _PAUSE_STEPS = 10
+# Among this many stamps, at least one is on time.
+_BLOCK_ROWS = 100
+# A computer's clock wanders by two or three steps against a device's, with no row lost.
+_MOST_WANDER_STEPS = 3.5
 
 
 def by_counter(counter: Floats) -> Counts:
@@ -71,6 +75,38 @@ def by_times(times: Floats, signals: Sequence[NDArray[Any]]) -> Counts:
     if pinned[brief].sum() >= 0.9 * brief.sum():
         lost[at[pinned]] = np.minimum(multiples[at[pinned]] - 1, 2**40)
     return _within_reason(lost)
+
+
+def hidden_by_jitter(times: Floats) -> bool:
+    """Tell whether rows seem to be lost, in times that are too uneven to show where."""
+    steps = np.diff(times)
+    usual = float(np.median(steps)) if steps.size >= _BLOCK_ROWS else 0.0
+    mean = float(steps.mean()) if steps.size else 0.0
+    # A pause or a restart has a note of its own.
+    if mean <= 0 or np.abs(steps).max() > _PAUSE_STEPS * max(mean, np.quantile(steps, 0.99)):
+        return False
+    if usual > mean / 2:
+        if np.ptp(steps) < 1.5 * _tick(steps, usual):
+            return False
+        # After a late stamp comes a short step. After a lost row none does.
+        long, short = (np.count_nonzero(x) for x in (steps > 1.5 * usual, steps < 0.5 * usual))
+        if long > 1.5 * short + 3 * np.sqrt(long):
+            return True
+    n_blocks = min(times.size // _BLOCK_ROWS, 40)
+    if n_blocks < 4 or steps.max() < 1.5 * mean:
+        return False
+    # A stamp is late but never early, so the earliest in each block lie on a line if none is lost.
+    lateness = times - times[0] - mean * np.arange(times.size)
+    blocks = np.array_split(np.arange(times.size), n_blocks)
+    earliest = np.array([rows[np.argmin(lateness[rows])] for rows in blocks])
+    line = np.polyval(np.polyfit(earliest, lateness[earliest], 1), earliest)
+    return bool(np.ptp(lateness[earliest] - line) > _MOST_WANDER_STEPS * mean - min(steps.min(), 0))
+
+
+def note(witness: str, n_lost: int) -> str:
+    """Say how many rows were lost, and which column shows it."""
+    rows, were = ("row is", "was") if n_lost == 1 else ("rows are", "were")
+    return f"The {witness} shows that {n_lost:,} {rows} missing, which {were} read as gaps."
 
 
 def _period(counter: Floats) -> float | None:

@@ -3,15 +3,14 @@
 import hashlib
 import threading
 from collections import OrderedDict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from ecgweb.lazy import cached_property
 from ecgweb.records.limits import MAX_UNPACKED_BYTES
-from ecgweb.records.readers import choice, loading, recognition
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel
+from ecgweb.records.readers import loading, recognition
+from ecgweb.records.readers.parsed import ParsedFile
 
 MOST_FILES = 64
 MOST_HELD_BYTES = 256_000_000
@@ -20,36 +19,27 @@ _HASHED_BYTES = 1 << 20
 Stamp = tuple[int, int, int] | None
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Opened:
-    recording: ParsedFile
-    files: tuple[Path, ...]
-    stamps: tuple[Stamp, ...]
-    digest: str
-
-    @cached_property
-    def lead(self) -> tuple[RawChannel, tuple[str, ...]]:
-        return choice.choose(self.recording.channels)
-
-    @cached_property
-    def leads(self) -> tuple[tuple[RawChannel, ...], tuple[str, ...]]:
-        return choice.all_leads(self.recording.channels, self.lead[0])
+class _Entry(NamedTuple):
+    parsed: ParsedFile
+    # Each file that it was read from, as it was then.
+    stamps: dict[Path, Stamp]
 
 
-_remembered: OrderedDict[Path, Opened] = OrderedDict()
+_remembered: OrderedDict[Path, _Entry] = OrderedDict()
 _lock = threading.Lock()
 # Requests for one file wait for one parse, while other files can still be opened.
 _parsing: WeakValueDictionary[Path, threading.Lock] = WeakValueDictionary()
 
 
-def opened(path: Path) -> Opened:
+def parsed_file(path: Path) -> ParsedFile:
+    """Return what a file holds, parsing it only if it is new or has changed."""
     path = path.absolute()
     with _lock:
         parsing = _parsing.setdefault(path, threading.Lock())
     with parsing:
         with _lock:
             entry = _remembered.get(path)
-        if entry is None or entry.stamps != tuple(map(_stamp, entry.files)):
+        if entry is None or any(_stamp(file) != was for file, was in entry.stamps.items()):
             entry = _open(path)
         with _lock:
             _remembered[path] = entry
@@ -57,22 +47,21 @@ def opened(path: Path) -> Opened:
             # The newest stays whatever its size, or each use would parse it again.
             while len(_remembered) > 1 and _overfull():
                 _remembered.popitem(last=False)
-    return entry
+    return entry.parsed
 
 
 def _overfull() -> bool:
-    held_bytes = sum(entry.recording.held_bytes for entry in _remembered.values())
+    held_bytes = sum(entry.parsed.held_bytes for entry in _remembered.values())
     return len(_remembered) > MOST_FILES or held_bytes > MOST_HELD_BYTES
 
 
-def _open(path: Path) -> Opened:
+def _open(path: Path) -> _Entry:
     main = recognition.main_file(path)
     # Taken first, so that a change during the parse is seen next time.
     before = _stamp(main)
-    recording = loading.read(main, MAX_UNPACKED_BYTES)
-    files = (main, *recording.companions)
-    stamps = (before, *map(_stamp, recording.companions))
-    return Opened(recording=recording, files=files, stamps=stamps, digest=_digest(files, stamps))
+    parsed = loading.read(main, MAX_UNPACKED_BYTES)
+    stamps = {main: before} | {each: _stamp(each) for each in parsed.companions}
+    return _Entry(replace(parsed, digest=_digest(stamps)), stamps)
 
 
 def _stamp(path: Path) -> Stamp:
@@ -83,11 +72,11 @@ def _stamp(path: Path) -> Stamp:
     return status.st_size, status.st_mtime_ns, status.st_ino
 
 
-def _digest(files: Sequence[Path], stamps: Sequence[Stamp]) -> str:
+def _digest(stamps: dict[Path, Stamp]) -> str:
     """Hash small files whole, so that copies share a cache; know large ones by place and date."""
     digest = hashlib.sha256()
     room = _HASHED_BYTES
-    for path, stamp in zip(files, stamps, strict=True):
+    for path, stamp in stamps.items():
         if stamp and stamp[0] <= room:
             room -= stamp[0]
             digest.update(hashlib.sha256(path.read_bytes()).digest())

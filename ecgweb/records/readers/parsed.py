@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ecgweb.arrays import Floats
 from ecgweb.budget import OverBudgetError
 from ecgweb.errors import InputError
-from ecgweb.records.readers.dates import date_of, time_of
+from ecgweb.records.roles import ColumnRole
 from ecgweb.records.subject import Subject
 from ecgweb.records.timeline import Event, Timeline
 from ecgweb.settings.declaring import quoted
@@ -38,6 +38,11 @@ class RawChannel:
     # As EDF's header has them: "HP:0.1Hz LP:75Hz", and "AgAgCl electrode".
     prefilter: str = ""
     transducer: str = ""
+    # Another name that it answers to: that of its variable, where a label gives its name.
+    alias: str = ""
+    # Where a file holds several recordings: which one this is, and its start in ISO 8601.
+    strip: int = 0
+    start: str = ""
     notes: tuple[str, ...] = ()
 
     @classmethod
@@ -71,7 +76,11 @@ class RawChannel:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ParsedFile:
+    """All that a reader found in a file, in the file's own units and with no lead chosen."""
+
     channels: tuple[RawChannel, ...]
+    # The columns that are not channels: the clock, and whatever is left out.
+    other_columns: tuple[ColumnRole, ...] = ()
     subject: Subject = field(default_factory=Subject)
     timeline: Timeline = field(default_factory=Timeline)
     notes: tuple[str, ...] = ()
@@ -79,6 +88,8 @@ class ParsedFile:
     companions: tuple[Path, ...] = ()
     # The memory that its samples take; 0 where they stay on disk.
     held_bytes: int = 0
+    # Changes whenever the files' content does; empty for samples that come from no file.
+    digest: str = ""
     # Blanks all that names a person in the files themselves, and returns those worth keeping.
     # An upload of a format without this is kept as a snapshot.
     anonymise: Callable[[], Collection[Path]] | None = None
@@ -86,12 +97,11 @@ class ParsedFile:
 
 def stored_timeline(start: str | None, rows: Iterable[Sequence[Any]]) -> Timeline:
     """Return a timeline from JSON: its `start_text`, and each event's onset, duration and text."""
-    text = str(start)
     events = tuple(
         Event(float(onset_s), None if duration_s is None else float(duration_s), str(label))
         for onset_s, duration_s, label in rows
     )
-    return Timeline(start_date=date_of(text), start_time=time_of(text), events=lambda: events)
+    return Timeline(events=lambda: events).with_start(str(start))
 
 
 def named(path: Path) -> str:

@@ -45,13 +45,23 @@ def rises_steadily(values: Floats) -> bool:
     return bool(np.mean(steps >= 0) >= 0.8 and strides.min() > 0)
 
 
-def measure(column: NDArray[Any], unit_s: float | None, is_clock: bool) -> Timing:
+def advances(values: Floats) -> bool:
+    """Tell whether the values move one way, as times do despite bursts, strays and restarts."""
+    steps = np.diff(values)
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    if max(rises, falls) > 3 * min(rises, falls):
+        return True
+    # Jitter of several steps hides the rise from one row to the next, but not from afar.
+    return values.size >= 48 and bool((_strides(values) > 0).all())
+
+
+def measure(column: NDArray[Any], unit_s: float | None, is_time_of_day: bool) -> Timing:
     """Return the rate from the span of the times, less any pauses."""
-    _, times = known(column, is_clock)
+    _, times = known(column, is_time_of_day)
     if times.size < 2:
         return Timing()
     if np.median(_strides(times)) < 0 and np.mean(np.diff(times) > 0) < 0.01:
-        forward = measure(column[::-1], unit_s, is_clock)
+        forward = measure(column[::-1], unit_s, is_time_of_day)
         note = "The times run backwards, so the rows were read from last to first."
         return dataclasses.replace(forward, backwards=True, faults=(*forward.faults, note))
     step, uncertainty, faults = _mean_step(times)
@@ -72,14 +82,14 @@ def measure(column: NDArray[Any], unit_s: float | None, is_clock: bool) -> Timin
     return Timing(fs_hz=float(fs_hz), doubts=doubts, faults=faults)
 
 
-def known(column: NDArray[Any], is_clock: bool) -> tuple[int, Floats]:
+def known(column: NDArray[Any], is_time_of_day: bool) -> tuple[int, Floats]:
     """Return the first row with a time, and the times from there to the last, none missing."""
     times = np.asarray(column, dtype=np.float64)
     usable = np.abs(times) < 1e30
     if not usable.any():
         return 0, np.empty(0)
     present = times if usable.all() else times[usable]
-    if is_clock:
+    if is_time_of_day:
         present = np.unwrap(present, period=_DAY_S)
     if usable.all():
         return 0, present

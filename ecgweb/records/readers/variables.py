@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgweb.errors import InputError
-from ecgweb.records.limits import SAMPLE_BYTES, require_few_channels, require_room
-from ecgweb.records.readers.choice import names_ecg
-from ecgweb.records.readers.columns import Column, channels_of, names_time
+from ecgweb.records.limits import MAX_CHANNELS, SAMPLE_BYTES, require_few_channels, require_room
+from ecgweb.records.names import names_ecg, names_time
+from ecgweb.records.readers.columns import Column, sort_columns
 from ecgweb.records.readers.parsed import ParsedFile
+from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.subject import Subject
 from ecgweb.records.units import seconds_in
 
@@ -44,11 +45,18 @@ def recording_of(variables: Variables, max_bytes: int) -> ParsedFile:
         if array.dtype.kind in _TEXT
         for text in _texts(array)[:1]
     )
+    longest_first = sorted(tables.items(), key=lambda item: -item[0][0])
+    found = [sort_columns(columns, fs_hz) for (_, fs_hz), columns in longest_first]
+    unused = [
+        ColumnRole(name, Role.LEFT_OUT, "too short for a signal, or not a vector or matrix")
+        for name, array in variables.items()
+        if array.dtype.kind in _NUMERIC and array.size > 1 and name not in signals
+    ]
     return ParsedFile(
-        channels=tuple(
-            channel
-            for (_, fs_hz), columns in sorted(tables.items(), key=lambda item: -item[0][0])
-            for channel in channels_of(columns, fs_hz)
+        channels=tuple(channel for each in found for channel in each.channels.values()),
+        other_columns=(
+            *(x for each in found for x in each.others.values()),
+            *unused[:MAX_CHANNELS],
         ),
         subject=Subject.stated_in("\n".join(stated)),
         held_bytes=sum(rows.nbytes for rows in signals.values()),
@@ -78,6 +86,11 @@ def signals_in(variables: Variables) -> dict[str, NDArray[Any]]:
     return {name: rows for name, rows in flat.items() if rows.shape[1] >= shortest}
 
 
+def is_time_variable(name: str) -> bool:
+    """Tell whether a variable is named as a time, whatever its struct is called."""
+    return names_time(name.rpartition(".")[2])
+
+
 def _nearest(variables: Variables, signal: str, pattern: str, kinds: str) -> list[NDArray[Any]]:
     """Return the arrays with such a name, those in the signal's own struct first."""
     names = [
@@ -105,7 +118,7 @@ def _names_sampling(name: str) -> bool:
 
 def _rate_hz(variables: Variables, signal: str, signals: Collection[str]) -> float | None:
     """Return the rate named for this signal, else a general one, else the only other there is."""
-    others = [name for name in signals if name != signal and not names_time(name)]
+    others = [name for name in signals if name != signal and not is_time_variable(name)]
     # What lies within another signal, or in its struct alone, describes that one.
     theirs = {scope for name in others for scope in (name, name.rpartition(".")[0]) if scope}
     theirs = {scope for scope in theirs if not f"{signal}.".startswith(f"{scope}.")}

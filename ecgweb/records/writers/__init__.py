@@ -1,7 +1,6 @@
 """Save channels as CSV, WFDB, EDF or BDF, a block at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,18 +9,21 @@ import numpy as np
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.channel import Channel
+from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.writers import csv, edf, wfdb
 from ecgweb.records.writers.description import Description
+from ecgweb.records.writers.frames import Frames
 from ecgweb.records.writers.spool import spooled
+from ecgweb.records.writers.targets import require_free, room_beside
 from ecgweb.records.writers.wfdb import safe_stem
-from ecgweb.scratch import scratch_folder
 
 __all__ = [
     "WRITERS",
     "Description",
     "Written",
     "output_paths",
+    "require_free",
     "room_beside",
     "safe_stem",
     "spooled",
@@ -37,10 +39,11 @@ class Writer:
     paths: Callable[[Path, Timeline], list[Path]]
     # Returns notes on what the format cannot hold.
     write: Callable[[Sequence[Path], Description], list[str]]
+    has_one_rate: bool = False
 
 
 WRITERS = {
-    ".csv": Writer(csv.paths, csv.write),
+    ".csv": Writer(csv.paths, csv.write, has_one_rate=True),
     ".hea": Writer(wfdb.paths, wfdb.write),
     ".dat": Writer(wfdb.paths, wfdb.write),
     ".edf": Writer(edf.paths, edf.write),
@@ -54,16 +57,8 @@ class Written:
 
     files: list[Path]
     notes: list[str]
-
-
-@contextmanager
-def room_beside(path: Path) -> Iterator[Path]:
-    """Yield a scratch folder from which a rename to the path is atomic."""
-    try:
-        with scratch_folder(path.parent) as scratch:
-            yield scratch
-    except OSError as error:
-        raise InputError(f"{path.name} cannot be written: {error.strerror}.") from error
+    # The channels that it cannot hold at all.
+    left_out: tuple[ColumnRole, ...] = ()
 
 
 def write_channels(path: Path, description: Description, *, force: bool = False) -> Written:
@@ -75,14 +70,17 @@ def write_channels(path: Path, description: Description, *, force: bool = False)
     targets = output_paths(path, force=force, timeline=timeline)
     if description.lead.n_samples < 1:
         raise InputError("There are no samples to write.")
+    writer = WRITERS[path.suffix.lower()]
     with room_beside(path) as scratch:
         drafts = [scratch / target.name for target in targets]
-        notes = WRITERS[path.suffix.lower()].write(drafts, description)
+        notes = writer.write(drafts, description)
         # A long run leaves time for another to have taken the name.
         output_paths(path, force=force, timeline=timeline)
         for draft in reversed(drafts):
             draft.replace(path.with_name(draft.name))
-    return Written(targets, notes)
+    unfit = Frames.of(description, one_rate=writer.has_one_rate).left_out
+    reason = "this format cannot hold its rate"
+    return Written(targets, notes, tuple(ColumnRole(x.name, Role.LEFT_OUT, reason) for x in unfit))
 
 
 def write_record(
@@ -137,12 +135,7 @@ def output_paths(
     writer = WRITERS.get(path.suffix.lower())
     if writer is None:
         raise InputError(f"{path.name} names no format. End it in .csv, .hea (WFDB), .edf or .bdf.")
-    if not path.parent.is_dir():
-        raise InputError(f"The folder for {path.name} does not exist.")
     targets = writer.paths(path, timeline or Timeline())
     for target in targets:
-        if target.is_dir():
-            raise InputError(f"{target.name} is a folder. Choose another name.")
-        if not force and (target.exists() or target.is_symlink()):
-            raise InputError(f"{target.name} already exists. Choose another name, or add --force.")
+        require_free(target, force=force)
     return targets

@@ -37,7 +37,7 @@ def name_of(channel: Channel) -> str:
 
 
 def unit_of(channel: Channel) -> str | None:
-    return channel.units or channel.other_unit
+    return channel.units or channel.file_unit
 
 
 def listed(channels: Iterable[Channel]) -> str:

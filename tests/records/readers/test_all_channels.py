@@ -43,10 +43,10 @@ def test_every_channel_comes_with_its_rate_unit_step_clock_and_events(study, rou
         study = study.with_name("a.zip")
         shutil.make_archive(study.with_suffix(""), "zip", study.parent, "rec.edf")
     channels = open_channel(study).recording()
-    assert [(each.name, each.fs_hz, each.units, each.other_unit) for each in channels.channels] == [
+    assert [(each.name, each.fs_hz, each.units, each.file_unit) for each in channels.channels] == [
         ("ABP", 50, None, "mmHg"),
-        ("II", 250, "mV", None),
-        ("Chest", 250, "mV", None),
+        ("II", 250, "mV", "uV"),
+        ("Chest", 250, "mV", "uV"),
         ("Temp", 1, None, "degC"),
     ]
     named, shaped = channels.leads
@@ -67,7 +67,7 @@ def test_a_corrected_rate_holds_for_all_channels_and_a_unit_for_the_leads(study)
 def test_a_nameless_column_without_beats_is_no_lead(tmp_path):
     channels = open_text(tmp_path, table(breathing(), ECG, -ECG, header=["fs: 250"])).recording()
     assert [lead.name for lead in channels.leads] == [1, 2]
-    assert "neither its name nor sharp beats: “0”" in channels.notes[1]
+    assert "showing no heartbeat: “0”" in channels.notes[1]
 
 
 @pytest.mark.parametrize("route", ["uploaded", "zipped"])

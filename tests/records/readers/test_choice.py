@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers.choice import names_ecg
+from ecgweb.records.names import names_ecg
 from tests.records.samples import breathing, ecg_mv, open_text, table
 
 INDEX = np.arange(1500)

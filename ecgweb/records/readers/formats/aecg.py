@@ -11,9 +11,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from ecgweb.budget import check_budget
 from ecgweb.errors import InputError
+from ecgweb.records.dates import compact_moment
 from ecgweb.records.limits import require_few_channels, require_room
 from ecgweb.records.readers import foreign
-from ecgweb.records.readers.dates import compact_moment
 from ecgweb.records.readers.decoding import open_text
 from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, refusing_damage
 from ecgweb.records.readers.placing import on_one_clock

@@ -45,6 +45,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         timeline=replace(
             timeline,
             events=scratch.kept_by(timeline.events),
+            runs=scratch.kept_by(timeline.runs),
             annotation_files=scratch.kept_by(timeline.annotation_files),
         ),
         companions=(),

@@ -13,8 +13,8 @@ from pydicom import Dataset
 from pydicom.uid import DeflatedExplicitVRLittleEndian
 
 from ecgweb.errors import InputError
+from ecgweb.records.dates import compact_moment
 from ecgweb.records.limits import require_few_channels, require_room
-from ecgweb.records.readers.dates import compact_moment
 from ecgweb.records.readers.inflation import require_room_for_streams
 from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, refusing_damage
 from ecgweb.records.readers.placing import on_one_clock

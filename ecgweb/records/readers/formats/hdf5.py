@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.limits import require_few_channels
-from ecgweb.records.readers.choice import names_ecg
-from ecgweb.records.readers.columns import Column, channels_of, names_time
-from ecgweb.records.readers.dates import date_of, time_of
+from ecgweb.records.names import names_ecg
+from ecgweb.records.readers.columns import Column, sort_columns
 from ecgweb.records.readers.foreign import ForeignFormatError
 from ecgweb.records.readers.loaders import load_variables
 from ecgweb.records.readers.parsed import ParsedFile, refusing_damage
-from ecgweb.records.readers.variables import Variables, recording_of, signals_in
+from ecgweb.records.readers.variables import Variables, is_time_variable, recording_of, signals_in
 from ecgweb.records.timeline import Timeline
 
 # Programs do not agree on what these mean, so the true values would be a guess.
@@ -36,7 +36,9 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
 
 def _is_in_doubt(variables: Variables) -> bool:
     """Several arrays may be previews, epochs or stages of one signal, unless they form a table."""
-    signals = {name: rows for name, rows in signals_in(variables).items() if not names_time(name)}
+    signals = {
+        name: rows for name, rows in signals_in(variables).items() if not is_time_variable(name)
+    }
     leads = [name for name in signals if names_ecg(name) or names_ecg(name.rpartition(".")[2])]
     tables = {(name.rpartition(".")[0], signals[name].shape) for name in leads}
     scaled = any(
@@ -50,12 +52,13 @@ def _opensignals(variables: Variables, devices: list[str]) -> ParsedFile:
     """Each device is a group. Its samples are under `raw`; those under `support` are previews."""
     tables = {device: list(_columns(variables, device)) for device in devices}
     require_few_channels(sum(map(len, tables.values())))
+    found = [
+        sort_columns(columns, float(variables[f"{device}.sampling rate"].item()))
+        for device, columns in tables.items()
+    ]
     return ParsedFile(
-        channels=tuple(
-            channel
-            for device, columns in tables.items()
-            for channel in channels_of(columns, float(variables[f"{device}.sampling rate"].item()))
-        ),
+        channels=tuple(channel for each in found for channel in each.channels.values()),
+        other_columns=tuple(other for each in found for other in each.others.values()),
         timeline=Timeline(
             start_date=date_of(_text(variables, f"{devices[0]}.date")),
             start_time=time_of(_text(variables, f"{devices[0]}.time")),

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgweb.arrays import Floats
-from ecgweb.records.readers.dates import date_of, time_of
+from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.readers.parsed import (
     ParsedFile,
     RawChannel,

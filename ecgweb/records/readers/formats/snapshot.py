@@ -2,10 +2,11 @@
 
 Nothing else of the original survives, so no name can, and any worker can read any stretch.
 Version 2 added the start, the events, and each channel's resolution, prefilter and transducer.
+Version 3 added the columns that are not channels, and each channel's alias, strip and start.
 """
 
 import json
-from dataclasses import fields
+from dataclasses import astuple, fields
 from functools import partial
 from pathlib import Path
 
@@ -22,9 +23,10 @@ from ecgweb.records.readers.parsed import (
     refusing_damage,
     stored_timeline,
 )
+from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.subject import Subject
 
-_VERSION = 2
+_VERSION = 3
 _FIELDS = [each.name for each in fields(RawChannel) if each.name != "read"]
 _BLOCK_SAMPLES = 1 << 20
 _KIND = "a stored upload"
@@ -37,6 +39,7 @@ def write(path: Path, recording: ParsedFile) -> None:
         "events": [(each.onset_s, each.duration_s, each.text) for each in timeline.events()],
         "subject": recording.subject.written(": "),
         "notes": recording.notes,
+        "other_columns": [astuple(each) for each in recording.other_columns],
         "channels": [{key: getattr(each, key) for key in _FIELDS} for each in recording.channels],
     }
     with path.open("wb") as file:
@@ -69,6 +72,9 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
                     resolution=float(each.get("resolution") or 0) or None,
                     prefilter=str(each.get("prefilter", "")),
                     transducer=str(each.get("transducer", "")),
+                    alias=str(each.get("alias", "")),
+                    strip=int(each.get("strip", 0)),
+                    start=str(each.get("start", "")),
                     notes=tuple(map(str, each["notes"])),
                 )
             )
@@ -77,6 +83,10 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             raise cut_short(path, size, offset)
         return ParsedFile(
             channels=tuple(channels),
+            other_columns=tuple(
+                ColumnRole(name if isinstance(name, int) else str(name), Role(role), str(reason))
+                for name, role, reason in facts.get("other_columns", ())
+            ),
             subject=Subject.stated_in("\n".join(facts["subject"])),
             timeline=stored_timeline(facts.get("start"), facts.get("events", ())),
             notes=tuple(map(str, facts["notes"])),

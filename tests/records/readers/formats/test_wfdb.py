@@ -134,7 +134,7 @@ def with_lines(folder, *lines, counts=COUNTS):
 @pytest.mark.parametrize("unit", ["a.u.", "°C", "l/min", "cmH2O", "%"])
 def test_a_unit_may_be_any_word(tmp_path, unit):
     record = with_lines(tmp_path, f"s.dat 16 200/{unit} 11 1024 1024 0 0 ECG")
-    assert (record.name, record.units, record.other_unit) == ("ECG", None, unit)
+    assert (record.name, record.units, record.file_unit) == ("ECG", None, unit)
     assert_allclose(whole(record), (COUNTS - 1024) / 200)
 
 

@@ -5,7 +5,7 @@ import datetime
 import re
 from functools import partial
 
-from ecgweb.records.readers.dates import date_of, time_of
+from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.readers.formats.edf.data_records import (
     KIND,
     RECORDING,

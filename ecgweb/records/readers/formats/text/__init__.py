@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_few_channels, require_room
-from ecgweb.records.readers.choice import names_ecg
-from ecgweb.records.readers.columns import Column, channels_of
+from ecgweb.records.names import names_ecg
+from ecgweb.records.readers.columns import Column, sort_columns
 from ecgweb.records.readers.decoding import open_text
 from ecgweb.records.readers.formats.text import preamble, shapes
 from ecgweb.records.readers.formats.text.body import Faults, read_body
@@ -27,6 +27,7 @@ from ecgweb.records.readers.formats.text.separator import find_outer_separator
 from ecgweb.records.readers.formats.text.sidecar import with_sidecar
 from ecgweb.records.readers.formats.text.start import timeline_of
 from ecgweb.records.readers.parsed import ParsedFile, named
+from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.subject import Subject
 from ecgweb.settings.declaring import quoted
 
@@ -103,16 +104,23 @@ def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
             values,
             unit=_entry(carried, index) or _entry(heading.units, index),
             sensor=_entry(heading.sensors, index),
-            is_clock=layout.kinds[index] is Kind.CLOCK,
+            is_time_of_day=layout.kinds[index] is Kind.CLOCK,
         )
         for index, values in zip(wanted, table.T, strict=True)
     ]
     common_unit = None if heading.units else preamble.stated_unit(above)
+    found = sort_columns(columns, heading.fs_hz)
+    texts = [
+        ColumnRole(_entry(heading.names, index) or index, Role.LEFT_OUT, "not numbers")
+        for index, kind in enumerate(layout.kinds)
+        if kind is Kind.TEXT
+    ]
     return ParsedFile(
         channels=tuple(
             dataclasses.replace(channel, unit=channel.unit or common_unit)
-            for channel in channels_of(columns, heading.fs_hz)
+            for channel in found.channels.values()
         ),
+        other_columns=(*found.others.values(), *texts),
         subject=Subject.stated_in("".join(above)),
         timeline=timeline_of(above, split(head[layout.first_line], layout.separator), columns),
         notes=notes,

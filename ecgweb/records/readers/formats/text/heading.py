@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ecgweb.records.readers.choice import names_ecg
+from ecgweb.records.names import names_ecg
 from ecgweb.records.readers.formats.text import cells, preamble, sections
 from ecgweb.records.readers.formats.text.cells import SPACES, split
 from ecgweb.records.readers.formats.text.layout import Layout

@@ -2,7 +2,7 @@
 
 import re
 
-from ecgweb.records.readers.choice import names_ecg
+from ecgweb.records.names import names_ecg
 from ecgweb.records.readers.formats.text.cells import COMMENT, VALUES, Kind, kind_of, split
 from ecgweb.records.units import millivolts_in
 

@@ -4,8 +4,9 @@ import datetime
 import re
 from collections.abc import Sequence
 
-from ecgweb.records.readers.columns import Column, names_time
-from ecgweb.records.readers.dates import date_of, time_of
+from ecgweb.records.dates import date_of, time_of
+from ecgweb.records.names import names_time
+from ecgweb.records.readers.columns import Column
 from ecgweb.records.timeline import Timeline
 
 # Only these keys are read, so that a birth date is never taken for the start.
@@ -21,7 +22,7 @@ def timeline_of(
 ) -> Timeline:
     """Return the start that the first row gives, else the header, else a column of Unix times."""
     stated = [value for line in above for value in _STATED.findall(line)]
-    clock = next((each.values for each in columns if each.is_clock), None)
+    clock = next((each.values for each in columns if each.is_time_of_day), None)
     # A clock under an hour is a stopwatch, unless it has a date. One that falls begins at the end.
     if clock is not None and clock.size > 1 and not clock[1] < clock[0]:
         cell = next((each for each in first_row if time_of(each)), "")

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecgweb.errors import InputError
+from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.limits import require_few_channels
-from ecgweb.records.readers.dates import date_of, time_of
 from ecgweb.records.readers.decoding import open_text
 from ecgweb.records.readers.parsed import named, refusing_damage
 from ecgweb.records.subject import Subject

@@ -37,7 +37,7 @@ def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(t
     }
     record = opened(tmp_path, FACTS | more, breathing(600))
     assert (record.all_names, record.name) == (("P", "II"), "II")
-    assert record.recording().channels[0].other_unit == "mmHg"
+    assert record.recording().channels[0].file_unit == "mmHg"
     assert record.timeline.start_text == more["start"]
     assert list(record.timeline.events()) == [Event(1.5, None, "dose")] * 3000
 
