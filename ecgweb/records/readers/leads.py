@@ -241,7 +241,7 @@ def _two_way_kurtosis(slope: Floats) -> float:
 
 
 def _has_qrs_at(samples: Floats, beats: Indices, fs_hz: float) -> bool:
-    """Tell whether the slope repeats from beat to beat, mostly in one narrow wave near these peaks."""
+    """Tell whether the slope repeats with the beats, mostly in one narrow wave near their peaks."""
     half = int(np.median(np.diff(beats)) / 2)
     inner = beats[(beats >= half) & (beats < samples.size - half)]
     if inner.size < 3 or _has_few_levels(iter([samples])):
