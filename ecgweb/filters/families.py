@@ -3,6 +3,7 @@
 from ecgweb.filters.design import Family
 from ecgweb.filters.fir_notch import FirNotch
 from ecgweb.filters.fuzzy import Fuzzy
+from ecgweb.filters.hum_canceller import HumCanceller
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.iir_notch import IirNotch
 from ecgweb.filters.lowpass import Butterworth, Chebyshev, Elliptic
@@ -18,6 +19,7 @@ _TABLE: tuple[type[Family], ...] = (
     Chebyshev,
     Elliptic,
     HumTracker,
+    HumCanceller,
     NoFilter,
 )
 
