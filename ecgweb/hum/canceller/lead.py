@@ -81,7 +81,7 @@ class LeadCanceller:
         quiet = self._quiet_level(loudness)
         weight = (2 * quiet / (quiet + max(loudness, quiet))) ** tuning.LOUDNESS_POWER
         # The search sees what the model leaves, so it also finds a hum larger than this one.
-        tone = self._search.add(misses, weight)
+        tone = self._search.add(misses, weight) if not model or model.may_have_rival else None
         if tone and (not model or tone.power > model.power):
             self._search.clear()
             model = self.model = HumModel(framing, tone, quiet)

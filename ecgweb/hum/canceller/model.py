@@ -16,35 +16,64 @@ from ecgweb.hum.canceller.search import Tone
 class Line:
     """One harmonic."""
 
-    def __init__(self, k: int, variance: float, noise: float) -> None:
-        self.k = k
+    def __init__(self, index: int, k: int, variance: float, noise: float) -> None:
+        self.index, self.k = index, float(k)
         # At the middle of the latest frame.
         self.phasor = 0j
         self.power = 0.0
         self.variance = variance
         # The variance of a frame's measurement of it, per unit of the frame's noise level.
         self.noise = noise
+        self._least_noise = 1e-6 * noise
         # The share of it that is subtracted: 0 until it stands above its own uncertainty.
         self.trust = 0.0
         # The fading sums of its weighted misses, of their powers, and of the weights.
         self.lag = 0j
-        self.chance = self.weights = 0.0
+        self._chance = self._weights = 0.0
+
+    def learn(self, miss: complex, gain: float, level: float, weight: float) -> None:
+        """Revise its noise, its variance and its trust, after a correction with this gain."""
+        missed = abs(miss)
+        missed *= missed
+        ratio = missed / (self.noise * level + self.variance)
+        if ratio > tuning.NOISE_CAP:
+            ratio = tuning.NOISE_CAP
+        if ratio > 1 or self.noise > self._least_noise:
+            self.noise *= 1 + tuning.NOISE_RATE * weight * (ratio - 1)
+
+        self.variance *= 1 - gain
+        fade = tuning.LINE_FADE
+        self.lag = self.lag * fade + miss * weight
+        self._chance = fade * fade * self._chance + weight * weight * missed
+        self._weights = fade * self._weights + weight
+        lag = abs(self.lag)
+        if lag * lag > tuning.LINE_SCORE * self._chance:
+            self.variance = max(self.variance, tuning.LINE_GAIN * (lag / self._weights) ** 2)
+
+        amplitude = abs(self.phasor)
+        self.power = amplitude * amplitude
+        doubt = tuning.SIGNIFICANT * self.variance
+        self.trust = 1 - (doubt / self.power) ** 2 if self.power > doubt else 0.0
 
 
 class HumModel:
     """Predicts the hum's phasors in each frame, and learns from how far it misses them."""
 
     def __init__(self, framing: Framing, tone: Tone, quiet: float) -> None:
-        self._framing = framing
+        self._nominal_rad_s = math.tau * framing.mains_hz
         self._dt_s = framing.hop_s
         self._patience = framing.frames_in(tuning.PATIENCE_S)
         # Only the frequency is taken from the search. The next few frames set the phasors.
         variance = 100 * (tone.power + quiet)
         # White noise gives 4 / width. The ECG has several times that near the fundamental.
         white = 4 / framing.width
-        self._least_noise = 1e-6 * white
-        self.lines = [Line(k, variance, 4 * white if k == 1 else white) for k in framing.harmonics]
-        self._leading = self.lines[: framing.leading]
+        self.lines = [
+            Line(index, k, variance, 4 * white if k == 1 else white)
+            for index, k in enumerate(framing.harmonics)
+        ]
+        self._leading, higher = self.lines[: framing.leading], self.lines[framing.leading :]
+        self._turns = [self._leading + higher[turn :: tuning.TURNS] for turn in range(tuning.TURNS)]
+        self._turn = 0
         # The phase's rate is counted from the nominal mains, and the size is a logarithm.
         self.phase = Loop(
             math.tau * tone.bin.offset_hz, (math.tau * tone.bin.doubt_hz) ** 2, tuning.PHASE_NOISE
@@ -59,10 +88,12 @@ class HumModel:
         self._frames_unsure = 0
         # How much of the predicted hum the last few frames held.
         self._presence = 1.0
+        # The running mean of the leading lines' squared misses.
+        self._missed = variance
 
     @property
     def rad_s(self) -> float:
-        return math.tau * self._framing.mains_hz + self.phase.rate
+        return self._nominal_rad_s + self.phase.rate
 
     @property
     def is_present(self) -> bool:
@@ -70,9 +101,14 @@ class HumModel:
         return self.power > 0 and self._presence > 0.5
 
     @property
+    def may_have_rival(self) -> bool:
+        """Whether what it leaves is large enough to hold a larger tone than its own."""
+        return self._missed > self.power
+
+    @property
     def is_lost(self) -> bool:
         return not (
-            abs(self.phase.rate) < math.tau * tuning.LOST_FRACTION * self._framing.mains_hz
+            abs(self.phase.rate) < tuning.LOST_FRACTION * self._nominal_rad_s
             and self._frames_unsure <= self._patience
             and 0 <= self.phase.p00 < 1
             and 0 <= self.size.p00 < 1
@@ -80,66 +116,52 @@ class HumModel:
 
     def advance(self) -> None:
         """Predict the next frame."""
-        dt_s, phase, size = self._dt_s, self.phase, self.size
-        turn = math.tau * self._framing.mains_hz * dt_s + phase.advance(dt_s)
+        dt_s, size = self._dt_s, self.size
+        turn = (self._nominal_rad_s * dt_s + self.phase.advance(dt_s)) * 1j
         growth = size.advance(dt_s)
-        fastest = tuning.FASTEST_GROWTH
-        size.rate = min(max(size.rate * (1 - dt_s / tuning.TREND_S), -fastest), fastest)
-        wander = tuning.LINE_NOISE * dt_s * max(phase.agility, size.agility)
-        # A harmonic that is absent must still be able to appear.
-        least_power = 0.01 * self.power
-        total = squares = 0.0
+        size.rate *= 1 - dt_s / tuning.TREND_S
+        if abs(size.rate) > tuning.FASTEST_GROWTH:
+            size.rate = math.copysign(tuning.FASTEST_GROWTH, size.rate)
         for line in self.lines:
-            spin = cmath.exp(growth + line.k * turn * 1j)
+            spin = cmath.exp(turn * line.k + growth)
             line.phasor *= spin
             line.lag *= spin
-            amplitude = abs(line.phasor)
-            line.power = power = amplitude * amplitude
-            line.variance += wander * (power + least_power)
-            doubt = tuning.SIGNIFICANT * line.variance
-            if power > doubt:
-                line.trust = 1 - (doubt / power) ** 2
-                power *= line.trust
-                total += power
-                squares += power * power
-            else:
-                line.trust = 0.0
-        self.power = total
-        self.spread = total * total / squares if squares else 0.0
         self.age += 1
-        self._frames_unsure = 0 if total else self._frames_unsure + 1
+        self._frames_unsure = 0 if self.power else self._frames_unsure + 1
 
     def correct(self, misses: list[complex], level: float, weight: float) -> None:
         """Learn from a frame's phasors less the predicted ones, at this noise level and weight."""
         surprise = self._watch(misses, level, weight)
+        if weight < tuning.LEAST_WEIGHT:
+            return
         cautious = tuning.OVERLAP * level * max(surprise / tuning.OUTLIER, 1)
-        grown, turned = self._correct_loops(misses, cautious)
-        fade, learning = tuning.LINE_FADE, tuning.NOISE_RATE * weight
-        for line, miss in zip(self.lines, misses, strict=True):
-            variance, noise = line.variance, line.noise
-            shared = line.phasor * (grown + line.k * turned * 1j)
-            gain = variance / (variance + noise * cautious)
-            line.phasor += shared + gain * (miss - shared)
-            line.variance = variance * (1 - gain)
-
-            missed = abs(miss)
-            missed *= missed
-            ratio = missed / (noise * level + variance)
-            # Conditionals, as calls of min and max here would slow the whole filter by a tenth.
-            noise *= 1 + learning * ((ratio if ratio < tuning.NOISE_CAP else tuning.NOISE_CAP) - 1)
-            line.noise = noise if noise > self._least_noise else self._least_noise
-
-            line.lag = line.lag * fade + miss * weight
-            line.chance = fade * fade * line.chance + weight * weight * missed
-            line.weights = fade * line.weights + weight
-            lag = abs(line.lag)
-            if lag * lag > tuning.LINE_SCORE * line.chance:
-                line.variance = max(line.variance, tuning.LINE_GAIN * (lag / line.weights) ** 2)
+        self._turn = (self._turn + 1) % tuning.TURNS
+        due = self._turns[self._turn]
+        grown, turned = self._correct_loops(due, misses, cautious)
+        wander = tuning.LINE_NOISE * self._dt_s * max(self.phase.agility, self.size.agility)
+        # A harmonic that is absent must still be able to appear.
+        least_power = 0.01 * self.power
+        for line in due:
+            miss = misses[line.index]
+            line.variance += wander * (line.power + least_power)
+            gain = line.variance / (line.variance + line.noise * cautious)
+            line.phasor += (miss - line.phasor * (turned * line.k + grown)) * gain
+            line.learn(miss, gain, level, weight)
+        total = squares = 0.0
+        for line in self.lines:
+            line.phasor += line.phasor * (turned * line.k + grown)
+            if line.trust:
+                power = line.trust * line.power
+                total += power
+                squares += power * power
+        self.power = total
+        self.spread = total * total / squares if squares else 0.0
 
     def _watch(self, misses: list[complex], level: float, weight: float) -> float:
         """Notice a hum that stops or steps, and return how surprising the frame is."""
         missed = expected = along = along_noise = 0.0
-        for line, miss in zip(self._leading, misses, strict=False):
+        for line in self._leading:
+            miss = misses[line.index]
             noise = line.noise * level
             shared = self.size.p00 + line.k * line.k * self.phase.p00
             missed += abs(miss) ** 2
@@ -151,6 +173,7 @@ class HumModel:
                 0.5 * self.power / (self.power + tuning.PRESENCE_MARGIN * along_noise / self.power)
             )
             self._presence += gain * (min(max(1 + along / self.power, 0), 2) - self._presence)
+        self._missed += (1 - tuning.LINE_FADE) * weight * (missed - self._missed)
         surprise = missed / expected
         # A step in the higher harmonics makes every frame loud, so loud frames count a little too.
         evidence = max(weight, 0.25)
@@ -166,20 +189,22 @@ class HumModel:
         self.phase.p11 += 1
         return 0.0
 
-    def _correct_loops(self, misses: list[complex], level: float) -> tuple[float, float]:
-        """Return the changes of size and phase that explain the misses of all lines together."""
+    def _correct_loops(
+        self, lines: list[Line], misses: list[complex], level: float
+    ) -> tuple[float, complex]:
+        """Return the change of size, and j times that of phase, which best explain the misses."""
         size_pull = phase_pull = size_precision = phase_precision = 0.0
-        for line, miss in zip(self.lines, misses, strict=True):
+        for line in lines:
             if line.trust:
-                precision = (
-                    2 * line.trust / (line.noise * level + tuning.LINE_DOUBT * line.variance)
-                )
-                pull = miss * line.phasor.conjugate() * precision
+                doubt = line.noise * level + tuning.LINE_DOUBT * line.variance
+                precision = 2 * line.trust / doubt
+                pull = misses[line.index] * line.phasor.conjugate() * precision
                 size_pull += pull.real
-                phase_pull += line.k * pull.imag
-                size_precision += precision * line.power
-                phase_precision += precision * line.power * line.k * line.k
+                phase_pull += pull.imag * line.k
+                precision *= line.power
+                size_precision += precision
+                phase_precision += precision * line.k * line.k
         return (
             self.size.correct(size_pull, size_precision),
-            self.phase.correct(phase_pull, phase_precision),
+            self.phase.correct(phase_pull, phase_precision) * 1j,
         )

@@ -30,6 +30,10 @@ FOUND_SCORE: Final = 25.0
 # Tracking.
 # Each sample is in three frames, which therefore tell less than independent ones would.
 OVERLAP: Final = 2.5
+# A frame with less weight than this, as in a QRS, would teach next to nothing.
+LEAST_WEIGHT: Final = 0.01
+# The higher harmonics take turns, one frame in so many. With the overlap, little is lost.
+TURNS: Final = 3
 # The process noise of the phase, in rad²/s⁵, and of the logarithm of the size, in 1/s⁵. They suit
 # a drift of 0.2 Hz and a swing of 30% over some seconds.
 PHASE_NOISE: Final = 0.15
