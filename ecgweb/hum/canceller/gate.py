@@ -4,10 +4,16 @@ A tachycardia near the mains is as steady a tone as any hum, but it takes the pl
 """
 
 import math
+from collections import deque
 
 from ecgweb.hum.canceller import tuning
 from ecgweb.hum.canceller.frames import Framing
 from ecgweb.hum.canceller.model import HumModel
+
+
+def pulse_lines(framing: Framing) -> float:
+    """Return how many equal harmonics make a tone a train of pulses. A low rate carries few."""
+    return min(max(0.6 * len(framing.harmonics), 2.3), 3.5)
 
 
 class UsualPeak:
@@ -31,9 +37,11 @@ class HeartbeatGate:
         self._block = framing.frames_in(tuning.BEAT_BLOCK_S)
         self._settle = framing.frames_in(tuning.SETTLE_S)
         self._probation = framing.frames_in(tuning.PROBATION_S)
+        self._pulse_lines = pulse_lines(framing)
         self._beats, self._contrast = UsualPeak(), UsualPeak()
         self._frames = self._wait = 0
         self._burst = 0.0
+        self._latest: deque[float] = deque(maxlen=tuning.LULL_FRAMES)
         # The tone's power at a beat that is on probation, and the power that may be subtracted.
         self._pending = self._allowed = 0.0
 
@@ -42,6 +50,7 @@ class HeartbeatGate:
         self._frames = (self._frames + 1) % self._block
         self._beats.add(loudness, ends_block=not self._frames)
         self._contrast.add(min(loudness / quiet, tuning.MOST_CONTRAST), ends_block=not self._frames)
+        self._latest.append(loudness)
         if not model:
             # A hum that is found again within a second or so need not wait for a beat.
             self._allowed *= 1 - 1 / self._block
@@ -53,13 +62,13 @@ class HeartbeatGate:
             self._wait -= 1
             if not self._wait:
                 self._allowed = tuning.MOST_GROWTH * min(self._pending, model.power)
-        elif not model.alarm and self._is_beat(max(loudness, quiet), model.power):
+        elif self._is_beat(max(*self._latest, quiet), model.power):
             self._wait, self._pending = self._probation, model.power
 
     def share(self, model: HumModel) -> float:
         """Return the share of the tone's amplitude that may be subtracted."""
         is_pulses = (
-            model.spread > tuning.PULSE_LINES
+            model.spread > self._pulse_lines
             and model.power > tuning.PULSE_SHARE * self._beats.level
         )
         if is_pulses or not model.is_present:

@@ -56,6 +56,10 @@ class Line:
         self.trust = 1 - (doubt / self.power) ** 2 if self.power > doubt else 0.0
 
 
+def _steady_size() -> Loop:
+    return Loop(0.0, tuning.SIZE_NOISE, tuning.SIZE_NOISE)
+
+
 class HumModel:
     """Predicts the hum's phasors in each frame, and learns from how far it misses them."""
 
@@ -78,7 +82,7 @@ class HumModel:
         self.phase = Loop(
             math.tau * tone.bin.offset_hz, (math.tau * tone.bin.doubt_hz) ** 2, tuning.PHASE_NOISE
         )
-        self.size = Loop(0.0, tuning.SIZE_NOISE, tuning.SIZE_NOISE)
+        self.size = _steady_size()
         # The trusted lines' summed squared amplitudes, and how many lines effectively share that.
         self.power = self.spread = 0.0
         # The evidence for a step, in frames.
@@ -111,11 +115,12 @@ class HumModel:
             abs(self.phase.rate) < tuning.LOST_FRACTION * self._nominal_rad_s
             and self._frames_unsure <= self._patience
             and 0 <= self.phase.p00 < 1
-            and 0 <= self.size.p00 < 1
         )
 
     def advance(self) -> None:
         """Predict the next frame."""
+        if not 0 <= self.size.p00 < 1:
+            self.size = _steady_size()
         dt_s, size = self._dt_s, self.size
         turn = (self._nominal_rad_s * dt_s + self.phase.advance(dt_s)) * 1j
         growth = size.advance(dt_s)
@@ -147,14 +152,14 @@ class HumModel:
             gain = line.variance / (line.variance + line.noise * cautious)
             line.phasor += (miss - line.phasor * (turned * line.k + grown)) * gain
             line.learn(miss, gain, level, weight)
-        total = squares = 0.0
+        trusted = total = squares = 0.0
         for line in self.lines:
             line.phasor += line.phasor * (turned * line.k + grown)
-            if line.trust:
-                power = line.trust * line.power
-                total += power
-                squares += power * power
-        self.power = total
+            power = line.power
+            trusted += line.trust * power
+            total += power
+            squares += power * power
+        self.power = trusted
         self.spread = total * total / squares if squares else 0.0
 
     def _watch(self, misses: list[complex], level: float, weight: float) -> float:

@@ -83,14 +83,15 @@ TONE_SHARE: Final = 0.02
 # It must also stand above the frames after it, by half the root of earlier beats' contrast. The
 # contrast counts up to MOST_CONTRAST, and a burst is remembered with BURST_FADE per frame.
 MOST_CONTRAST: Final = 400.0
-BURST_FADE: Final = 0.8
+BURST_FADE: Final = 0.9
+# So many frames after it must be quiet. They span two cycles of a tachycardia at half the mains.
+LULL_FRAMES: Final = 3
 # A new or stepped tone makes a burst of its own, which is over after this long.
 SETTLE_S: Final = 0.1
 # The tone must outlast the beat by this long, or the beat may be the first after a tachycardia.
 PROBATION_S: Final = 0.2
 # Until the next beat, the power subtracted may grow by this factor.
 MOST_GROWTH: Final = 3.0
-# A tone spread evenly over more harmonics than this is a train of pulses, and is left, unless its
-# power is under PULSE_SHARE of the beats' loudness.
-PULSE_LINES: Final = 3.5
+# A tone spread evenly over many harmonics is a train of pulses, and is left, unless its power is
+# under this share of the beats' loudness.
 PULSE_SHARE: Final = 0.1
