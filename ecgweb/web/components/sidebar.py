@@ -9,7 +9,8 @@ from ecgweb.analysis.interference import Interference
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
-from ecgweb.settings.declaring import Group
+from ecgweb.settings.declaring import Group, Setting
+from ecgweb.web.components import device_panel
 from ecgweb.web.components.controls import control, shortcut_buttons
 from ecgweb.web.components.record_panel import file_tools, record_options
 from ecgweb.web.components.widgets import aria, data, fold
@@ -18,8 +19,9 @@ from ecgweb.web.state.links import Query, read_query
 
 
 def sidebar(query: Query) -> Component:
-    record, channel, *corrections = Excerpt.declared().values()
-    family, *method = Method.declared().values()
+    """Return a control for every setting: the record's and the filter's, and then the folds."""
+    record, channel, *corrections = _outside_device_fold(Excerpt)
+    family, *method = _outside_device_fold(Method)
     records = record_options(query.get("record"))
     common, rare = _family_controls(query)
     more = [html.Div(rare, id="family-more"), *(control(each, query) for each in method)]
@@ -48,6 +50,7 @@ def sidebar(query: Query) -> Component:
             _fold("method", "More filter settings", [Method, *FAMILIES.values()], more),
             _fold("source", "Channel, rate and excerpt", [Excerpt], excerpt),
             _fold("interference", "Add interference", [Interference], added),
+            _device_fold(query),
             dcc.Store("family", data=query.get("filter", "")),
         ],
         id="sidebar",
@@ -56,6 +59,8 @@ def sidebar(query: Query) -> Component:
 
 
 def register(app: Dash) -> None:
+    device_panel.register(app)
+
     @app.callback(
         Output("family-controls", "children"),
         Output("family-more", "children"),
@@ -77,15 +82,28 @@ def _family_controls(query: Query) -> tuple[list[Component], list[Component]]:
 
 
 def _stage_controls(query: Query) -> list[Component]:
-    """The presets set both stages, so they come first."""
+    """Return the stages' controls. The presets set both stages, so they come first."""
     first, *others = Stages.declared().values()
     settings = [replace(first, shortcuts=()), *others]
     return [shortcut_buttons(first), *(control(setting, query) for setting in settings)]
 
 
+def _outside_device_fold(group: type[Group]) -> list[Setting]:
+    """Return a group's settings, less those that the device's fold shows."""
+    moved = {setting.name for setting in device_panel.DEVICE_SETTINGS}
+    return [setting for name, setting in group.declared().items() if name not in moved]
+
+
+def _device_fold(query: Query) -> Component:
+    names = " ".join(setting.name for setting in device_panel.DEVICE_SETTINGS)
+    parts, is_open = device_panel.device_controls(query), "word" in query
+    title = "Device: rate, word and export"
+    return fold("device", title, parts, is_open=is_open, className="fold", **data(holds=names))
+
+
 def _fold(
     name: str, title: str, groups: list[type[Group]], parts: list[Component], is_open: bool = False
 ) -> Component:
-    """A fold names its settings, so that a refusal of one of them can open it."""
-    names = " ".join({setting: None for group in groups for setting in group.declared()})
+    """Return a fold that names its settings, so that a refusal of one of them can open it."""
+    names = " ".join({each.name: None for group in groups for each in _outside_device_fold(group)})
     return fold(name, title, parts, is_open=is_open, className="fold", **data(holds=names))
