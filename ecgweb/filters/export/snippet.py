@@ -54,6 +54,7 @@ def filter_ecg(x):
 
 
 def scipy_snippet(design: Linear, settings: Mapping[str, str]) -> str:
+    """Return Python source that defines `filter_ecg(x)`."""
     parts = design.parts
     suffixes = [f"_{number + 1}" for number in range(len(parts))] if len(parts) > 1 else [""]
     arrays, functions, calls = [], [], "x"
@@ -81,6 +82,7 @@ def scipy_snippet(design: Linear, settings: Mapping[str, str]) -> str:
 
 
 def _functions(part: Iir | Fir, array: str, function: str, forward: str) -> list[str]:
+    """Return the source of the functions that run one part."""
     if isinstance(part, HighPass):
         constant, count = part.baseline_samples
         run = _HIGHPASS_BOTH_WAYS if part.zero_phase else _HIGHPASS_ONCE

@@ -15,9 +15,11 @@ Counts = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class IntegerRun:
+    """The output of a fixed-point filter, and how near it came to overflow."""
+
     output: Counts
     # The largest sum that had to be stored, against full scale. Above 1, it overflowed.
-    fullest: float
+    peak_level: float
 
 
 def run_in_integers(stored: Stored, samples: Counts) -> IntegerRun:
@@ -54,16 +56,16 @@ def _biquad(section: list[int], samples: Counts, bits: int, post_shift: int) -> 
     """Return one section's output, and the size of its largest sum before that was made to fit."""
     b0, b1, b2, a1, a2 = section
     shift, top = bits - post_shift, 1 << bits
-    x1 = x2 = y1 = y2 = largest = 0
+    y1 = y2 = largest = 0
     output = []
-    # Each sum is truncated before it is fed back, so no array operation can do this.
-    for x in samples.tolist():
-        y = (b0 * x + b1 * x1 + b2 * x2 + a1 * y1 + a2 * y2) >> shift
+    # Each sum is truncated before it is fed back, so no array operation can do the feedback.
+    for fed_forward in np.convolve(samples, [b0, b1, b2])[: samples.size].tolist():
+        y = (fed_forward + a1 * y1 + a2 * y2) >> shift
         if not -top <= y < top:
             largest = max(largest, abs(y) + 1)
             y = max(-top, min(y, top - 1)) if bits == 15 else (y + top) % (2 * top) - top
         output.append(y)
-        x1, x2, y1, y2 = x, x1, y, y1
+        y1, y2 = y, y1
     counts = np.array(output, np.int64)
     return counts, max(largest, int(np.abs(counts).max()))
 

@@ -25,11 +25,15 @@ _SEARCH_PARTS, _SEARCH_PASSES = 64, 3
 
 def described(build: Build, exact: Linear) -> Linear:
     """Return the rounded design, with the facts and notes that are true of it."""
-    pairs = zip(build.design.parts, exact.parts, strict=True)
-    design = in_series(*(_described_part(part, before) for part, before in pairs))
+    is_notable = build.gain_change > _NOTABLE_CHANGE
+    parts = []
+    for part, before in zip(build.design.parts, exact.parts, strict=True):
+        has_changed = is_notable and largest_gain_change(part, before)[0] > _NOTABLE_CHANGE
+        parts.append(_described_part(part, before, has_changed=has_changed))
+    design = in_series(*parts)
     change = f"up to {100 * build.gain_change:.3g}% of the input, at {build.gain_change_hz:.4g} Hz"
     notes = list(design.notes)
-    if build.gain_change > _NOTABLE_CHANGE:
+    if is_notable:
         notes.append(f"Rounding to {WORDS[design.word]} changes the gain by {change}.")
     total = (
         f"up to {microvolts(build.trial.total_error_uv)} from the exact design, on a made-up ECG "
@@ -49,10 +53,10 @@ def described(build: Build, exact: Linear) -> Linear:
     )
 
 
-def _described_part(part: Iir | Fir, exact: Iir | Fir) -> Iir | Fir:
+def _described_part(part: Iir | Fir, exact: Iir | Fir, *, has_changed: bool) -> Iir | Fir:
     if isinstance(part, Stage):
         return replace(part, facts=(part.fact_once_rounded(_half_power_in_words(part)),))
-    if largest_gain_change(part, exact)[0] > _NOTABLE_CHANGE:
+    if has_changed:
         # A family's figures are those of its exact design.
         facts = [
             (what, value if what == "Type" else f"{value}, before rounding")

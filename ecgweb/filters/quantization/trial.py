@@ -30,7 +30,7 @@ FLOAT_ERROR = 0.0005
 _OFFSET_MV = 5.0
 FULL_SCALE_MV = 5.0
 # Notes are given below this share of full scale, and above 0.5% of the ECG.
-_LEAST_ROOM = 0.8
+_NOTABLE_OVERFLOW = 0.8
 _NOTABLE_ERROR_UV = 7.5
 
 
@@ -58,6 +58,7 @@ class Trial:
     overflow_mv: float | None = None
 
     def facts(self) -> tuple[Fact, ...]:
+        """Return the report's lines on the arithmetic."""
         error = f"{microvolts(self.rms_error_uv)} rms and {microvolts(self.peak_error_uv)} at most"
         on = f"on a made-up ECG of {TRIAL_PEAK_TO_PEAK_MV:g} mV"
         if self.overflow_mv is None:
@@ -69,8 +70,9 @@ class Trial:
         )
 
     def notes(self) -> tuple[str, ...]:
+        """Return a note on early overflow, and one on a large error, where they apply."""
         name, notes = WORDS[self.word], []
-        if self.overflow_mv is not None and self.overflow_mv < _LEAST_ROOM * FULL_SCALE_MV:
+        if self.overflow_mv is not None and self.overflow_mv < _NOTABLE_OVERFLOW * FULL_SCALE_MV:
             notes.append(
                 f"At a full scale of ±{FULL_SCALE_MV:g} mV, {name} arithmetic can overflow on an "
                 f"input of ±{self.overflow_mv:.2g} mV. Scale the input down to leave room."
@@ -91,7 +93,7 @@ def try_arithmetic(design: Linear, stored: Stored, exact: Coefficients) -> Trial
         step_mv = FULL_SCALE_MV / 2**stored.bits
         run = run_in_integers(stored, np.rint(ecg_mv / step_mv).astype(np.int64))
         output_mv = run.output * step_mv
-        ecg_gain = run.fullest * FULL_SCALE_MV / np.abs(ecg_mv).max()
+        ecg_gain = run.peak_level * FULL_SCALE_MV / np.abs(ecg_mv).max()
         sine_gain = np.abs(design.forward_response(whole_band_hz(design))).max()
         overflow_mv = float(FULL_SCALE_MV / max(1, ecg_gain, sine_gain))
     else:
