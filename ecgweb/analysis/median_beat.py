@@ -1,4 +1,4 @@
-"""The median beat, and the two measures that are taken on it: ST level and QRS width."""
+"""The median beat: a signal's heartbeats, levelled, aligned on R and averaged."""
 
 from dataclasses import dataclass
 
@@ -14,10 +14,15 @@ from ecgweb.lazy import cached_property
 _LEVEL_REACH = 0.15
 # Slope under this share of the steepest is noise, ringing or a slower wave.
 _GENTLE_SLOPE = 0.15
-# The QRS holds all the slope in excess of that, but for this share at each end.
+# The steep part of the QRS holds all the slope in excess of that, but for this share at each end.
 _SLOPE_TAIL = 0.025
 _FINE_STEPS = 2000
-_BEFORE_R, _AFTER_R = 0.35, 0.6
+# Shares of the RR interval before and after R: of one cycle, and of all that is kept. A fast
+# heart's P and T waves lie beyond the first.
+_CYCLE = (0.35, 0.6)
+_KEPT = (0.55, 0.8)
+# Enough beats to tell their scatter to about a tenth.
+_MOST_ROWS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +32,41 @@ class MedianBeat:
     time_s: Floats
     values: Floats
     species: Species
+    fs_hz: float
+    rr_s: float
+    # The median change from one RR interval to the next, as a fraction of the interval.
+    irregularity: float
+    # How many beats it is the median of, and how some of them differ from it, one to a row.
+    count: int
+    deviations: Floats
+
+    @property
+    def cycle(self) -> slice:
+        """The samples that hold one heartbeat, and nothing of its neighbours."""
+        first, last = _offsets(_CYCLE, self.rr_s * self.fs_hz, self.species, self.fs_hz)
+        return slice(self._r_index + first, self._r_index + last + 1)
+
+    @property
+    def after_qrs(self) -> slice:
+        """The samples from the end of a normal QRS to half-way to the next beat."""
+        first = round(self.species.qrs_end_s * self.fs_hz)
+        last = max(first, round(self.rr_s * self.fs_hz / 2))
+        return slice(self._r_index + first, self._r_index + last + 1)
+
+    @property
+    def _r_index(self) -> int:
+        return round(-float(self.time_s[0]) * self.fs_hz)
 
     @cached_property
-    def st_level(self) -> float:
-        """The ST level above the PR level."""
-        return self._level(self.species.st_s) - self._level(-self.species.pr_s)
+    def curve(self) -> CubicSpline:
+        """The beat as a function of time, to be read between its samples."""
+        return CubicSpline(self.time_s, self.values)
 
     @cached_property
-    def qrs_s(self) -> tuple[float, float]:
-        """When the QRS begins and ends. Unlike a threshold, this does not jump on a ripple."""
+    def steep_s(self) -> tuple[float, float]:
+        """When the steep part of the QRS begins and ends. Its slow start and end lie outside."""
         fine_s = np.linspace(-self.species.pr_s, self.species.st_s, _FINE_STEPS)
-        slope = np.abs(CubicSpline(self.time_s, self.values)(fine_s, 1))
+        slope = np.abs(self.curve(fine_s, 1))
         gathered = np.cumsum(np.maximum(slope - _GENTLE_SLOPE * slope.max(), 0))
         shares = np.array([_SLOPE_TAIL, 1 - _SLOPE_TAIL])
         onset_s, end_s = np.interp(shares * gathered[-1], gathered, fine_s)
@@ -45,10 +74,17 @@ class MedianBeat:
 
     @property
     def qrs_width_s(self) -> float:
-        return self.qrs_s[1] - self.qrs_s[0]
+        """How long the steep part of the QRS lasts."""
+        return self.steep_s[1] - self.steep_s[0]
 
-    def _level(self, at_s: float) -> float:
-        near_s = at_s + _LEVEL_REACH * self.species.pr_s * np.linspace(-1, 1, 41)
+    @property
+    def level_reach_s(self) -> float:
+        """How far to either side of its point a level is averaged."""
+        return _LEVEL_REACH * self.species.pr_s
+
+    def level(self, at_s: float, reach_s: float | None = None) -> float:
+        """Return the mean height within `reach_s` of a time."""
+        near_s = at_s + (reach_s or self.level_reach_s) * np.linspace(-1, 1, 41)
         return float(np.interp(near_s, self.time_s, self.values).mean())
 
 
@@ -67,10 +103,44 @@ def remove_baseline(signal: Floats, beats: Beats, species: Species, fs_hz: float
 
 def median_beat(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> MedianBeat | None:
     """Return the median of a levelled signal's beats; None if all have a gap in one place."""
-    first = -round(max(_BEFORE_R * beats.interval, 1.3 * species.pr_s * fs_hz, 2))
-    last = round(max(_AFTER_R * beats.interval, 1.3 * species.st_s * fs_hz, 2))
+    return median_of(beat_rows(signal, beats, species, fs_hz), beats, species, fs_hz)
+
+
+def beat_rows(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> Floats:
+    """Return the beats of a levelled signal, one to a row."""
     # The last beat has no PR level after it to steady its baseline.
-    rows = windows(signal, beats.peaks[:-1], first, last)
-    if np.isnan(rows).all(axis=0).any():
+    return windows(signal, beats.peaks[:-1], *_offsets(_KEPT, beats.interval, species, fs_hz))
+
+
+def median_of(rows: Floats, beats: Beats, species: Species, fs_hz: float) -> MedianBeat | None:
+    """Return the median of what `beat_rows` gives; None if all have a gap in one place."""
+    first, last = _offsets(_KEPT, beats.interval, species, fs_hz)
+    missing = np.isnan(rows)
+    if missing.all(axis=0).any():
         return None
-    return MedianBeat(np.arange(first, last + 1) / fs_hz, np.nanmedian(rows, axis=0), species)
+    values = np.nanmedian(rows, axis=0) if missing.any() else np.median(rows, axis=0)
+    return MedianBeat(
+        time_s=np.arange(first, last + 1) / fs_hz,
+        values=values,
+        species=species,
+        fs_hz=fs_hz,
+        rr_s=beats.interval / fs_hz,
+        irregularity=_irregularity(beats),
+        count=len(rows),
+        deviations=np.nan_to_num(rows[:: -(-len(rows) // _MOST_ROWS)] - values),
+    )
+
+
+def _irregularity(beats: Beats) -> float:
+    changes = np.abs(np.diff(beats.peaks, 2))
+    return float(np.median(changes)) / beats.interval if changes.size else 0.0
+
+
+def _offsets(
+    shares: tuple[float, float], interval: float, species: Species, fs_hz: float
+) -> tuple[int, int]:
+    """Return a window's first and last sample from R. It always holds the PR and ST points."""
+    return (
+        -round(max(shares[0] * interval, 1.3 * species.pr_s * fs_hz, 2)),
+        round(max(shares[1] * interval, 1.3 * species.st_s * fs_hz, 2)),
+    )

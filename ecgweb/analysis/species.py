@@ -3,30 +3,42 @@
 import math
 from dataclasses import dataclass
 
+_HUMAN_QRS_END_S = 0.050
+
 
 @dataclass(frozen=True)
 class Species:
+    """The time scale of a species' heartbeat, and the high-pass that suits it."""
+
     name: str
     highpass_hz: float
-    # From the R peak to the end of the QRS; what follows counts as ringing.
+    # From the R peak to the end of a normal QRS; what follows counts as ringing.
     qrs_end_s: float
     three_beats_s: float
     # The middle of the PR segment before the R peak, and where the ST level is read after it.
     pr_s: float
     st_s: float
+    # How far the P and T waves are sought: about one and a half times a normal interval.
+    longest_pr_s: float
+    longest_qt_s: float
     # A rat's or mouse's T wave rises straight out of the QRS.
     has_st_segment: bool
+
+    @property
+    def time_scale(self) -> float:
+        """How long its waves last, as a fraction of a human's."""
+        return self.qrs_end_s / _HUMAN_QRS_END_S
 
 
 SPECIES = {
     name: Species(name, *times)
     for name, times in {
-        # High-pass (Hz), then in seconds: QRS end, three beats, PR, ST.
-        "human": (0.5, 0.050, 3.0, 0.070, 0.110, True),
-        "rat": (1.5, 0.012, 0.5, 0.022, 0.020, False),
-        "mouse": (1.5, 0.007, 0.3, 0.014, 0.012, False),
-        "rabbit": (0.5, 0.020, 0.8, 0.032, 0.050, True),
-        "dog": (0.5, 0.030, 2.0, 0.050, 0.080, True),
+        # High-pass (Hz), then in seconds: QRS end, three beats, PR and ST points, longest PR, QT.
+        "human": (0.5, _HUMAN_QRS_END_S, 3.0, 0.070, 0.110, 0.320, 0.650, True),
+        "rat": (1.5, 0.012, 0.5, 0.022, 0.020, 0.090, 0.130, False),
+        "mouse": (1.5, 0.007, 0.3, 0.014, 0.012, 0.060, 0.085, False),
+        "rabbit": (0.5, 0.020, 0.8, 0.032, 0.050, 0.110, 0.260, True),
+        "dog": (0.5, 0.030, 2.0, 0.050, 0.080, 0.180, 0.350, True),
     }.items()
 }
 

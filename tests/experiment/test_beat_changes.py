@@ -43,7 +43,7 @@ def test_a_known_st_shift_is_found_through_wander(fs_hz, scale, species, st_mv):
 def test_a_known_change_in_qrs_width_is_found(fs_hz, r_sd_s):
     found = harm(beats(fs_hz), beats(fs_hz, r_sd_s=r_sd_s), fs_hz)
     # The R wave is a Gaussian, which is taken to reach two standard deviations to each side.
-    assert found.average[0].qrs_s == pytest.approx((-0.020, 0.020), abs=0.002)
+    assert found.average[0].steep_s == pytest.approx((-0.020, 0.020), abs=0.002)
     assert found.qrs_width_change_s == pytest.approx(4 * (r_sd_s - 0.010), rel=0.1, abs=1e-6)
 
 
@@ -102,3 +102,23 @@ def test_a_lost_sample_in_every_beat_does_not_hide_the_st_shift():
     holed[::331] = np.nan
     whole, gappy = (experiment(x, fs=FS_HZ, highpass=0.5, **PLAIN).beat for x in (HUMAN, holed))
     assert gappy.st_shift == pytest.approx(whole.st_shift, abs=0.001)
+
+
+@pytest.mark.parametrize("record", ["plux-rest", "mitdb-100", "rat-model"])
+@pytest.mark.parametrize(
+    ("settings", "oscillates"),
+    [
+        ({"q": 10}, True),
+        ({"q": 50, "phase": "zero"}, True),
+        ({"filter": "none", "highpass": 0.5}, False),
+        ({"filter": "none", "highpass": 2}, False),
+        ({"filter": "none", "highpass": 2, "phase": "zero"}, False),
+    ],
+)
+def test_a_notch_rings_and_a_high_pass_only_sags(record, settings, oscillates):
+    assert experiment(record, **settings).beat.oscillates is oscillates
+
+
+def test_the_st_shift_is_the_change_in_the_tables_st_level():
+    beat = experiment("mitdb-100", highpass=0.5).beat
+    assert beat.st_shift == beat.measured.after.st_level - beat.measured.before.st_level != 0

@@ -1,9 +1,12 @@
 """The two time plots, and the timeline under them. assets/timeline.js turns a zoom into a link."""
 
+from typing import Any
+
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from ecgweb.experiment.settings import Excerpt, Source
+from ecgweb.web.components.interval_table import interval_table
 from ecgweb.web.components.plots import Plot
 from ecgweb.web.components.scene import ExploreScene
 from ecgweb.web.components.widgets import aria, help_button, tabs
@@ -14,8 +17,9 @@ from ecgweb.web.figures.traces import overlay_figure, trace_figure
 from ecgweb.web.server.services import services
 from ecgweb.web.state.live import Shown
 
-OVERLAY_TABS, OVERVIEW, EXCERPT, SPANS = TIME_OUTPUTS = (
+OVERLAY_TABS, BEAT_TABLE, OVERVIEW, EXCERPT, SPANS = TIME_OUTPUTS = (
     Output("overlays", "children"),
+    Output("beat-table", "children"),
     Output("overview", "src"),
     Output("excerpt", "children"),
     Output("spans", "data"),
@@ -67,9 +71,11 @@ def time_plots() -> Component:
     whole = html.Div([html.Img(id="overview", alt=""), navigator], id="whole-record")
     timeline = [whole, html.Span(id="excerpt"), help_button("the timeline", _HELP)]
     overlays = html.Div(id="overlays", className="tabs", role="group", **aria(label="Overlay"))
+    overlay: Any = OVERLAY.panel(html.H2(OVERLAY.title), overlays)
+    overlay.children.append(html.Div(id="beat-table"))
     parts = [
         TRACE.panel(),
-        OVERLAY.panel(html.H2(OVERLAY.title), overlays),
+        overlay,
         html.Div(timeline, id="timeline"),
         dcc.Store("spans"),
     ]
@@ -77,13 +83,15 @@ def time_plots() -> Component:
 
 
 def time_view(scene: ExploreScene) -> Shown:
-    """Return the overlay's tabs and the timeline."""
+    """Return the overlay's tabs, the Beat view's table and the timeline."""
     reference, excerpt, window = scene.result.reference, scene.result.settings.excerpt, scene.window
     library = services().library
     channel = library.open(excerpt)
     fs_hz = channel.fs_hz or reference.fs_hz
     whole = Excerpt.read({name: getattr(excerpt, name) for name in Source.declared()})
+    measured = scene.result.beat.measured if scene.shows_beat else None
     return {
+        BEAT_TABLE: interval_table(measured, reference.units) if measured else [],
         OVERLAY_TABS: tabs("overlay", _OVERLAYS, "beat" if scene.shows_beat else "strip"),
         OVERVIEW: library.remember(whole, "overview", lambda: overview_image(channel, fs_hz)),
         EXCERPT: f"Scoring {round(reference.start_s, 2):g} to {round(reference.end_s, 2):g} s",
