@@ -2,6 +2,7 @@
 services:
   lab:
     build: .
+    read_only: true
     environment:
       ECGWEB_REDIS_URL: redis://redis:6379/0
     ports:

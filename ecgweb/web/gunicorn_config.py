@@ -7,12 +7,14 @@ from ecgweb.web import sockets
 bind = sockets.host_and_port(
     os.environ.get("ECGWEB_BIND") or "127.0.0.1", os.environ.get("PORT") or 8050
 )
-workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
+workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 # A browser holds six, and one worker may come to hold most of a class.
 worker_connections = sockets.make_room_for(4000)
 # gunicorn ties up a thread for each upload, and for each new connection until it speaks. They
 # are started only when needed, and the app lets one compute at a time (server/scheduler.py).
 threads = worker_connections // 4
+# A link may hold a filter's coefficients. This is the most that gunicorn allows.
+limit_request_line = 8190
 preload_app = True
 keepalive = 30
 # Docker waits ten seconds after SIGTERM.
