@@ -3,8 +3,11 @@
 import argparse
 import importlib
 import json
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import NoReturn
 
 from ecgweb import __version__
@@ -39,7 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8")
     try:
         arguments = _parser(words[0]).parse_args(words)
-        output = arguments.run(arguments)
+        # The server has its own way to stop.
+        with nullcontext() if words[0] == "serve" else _tidy_when_stopped():
+            output = arguments.run(arguments)
         print(json.dumps(output.data, indent=2, allow_nan=False) if arguments.json else output.text)
     except InputError as error:
         print(f"ecgweb: {error}", file=sys.stderr)
@@ -52,6 +57,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     for message in output.errors:
         print(f"ecgweb: {message}", file=sys.stderr)
     return 2 if output.errors else 0
+
+
+@contextmanager
+def _tidy_when_stopped() -> Iterator[None]:
+    """Turn a request to stop into an exception, so that scratch folders are removed on the way."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK")
+    known = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    # Only the main thread may handle signals, and one that `nohup` ignores stays ignored.
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [each for each in known if is_main and signal.getsignal(each) is signal.SIG_DFL]
+
+    def stop(number: int, frame: object) -> NoReturn:
+        for each in numbers:
+            # A second request must not interrupt the tidying.
+            signal.signal(each, signal.SIG_IGN)
+        raise SystemExit(128 + number)
+
+    for number in numbers:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
