@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 
 from ecgweb.records.dates import date_of, time_of
 
+# The event that marks missing samples in an EDF file, which has no other way to.
+GAP_TEXT = "BAD_gap"
+
 
 @dataclass(frozen=True, slots=True)
 class Event:

@@ -44,6 +44,10 @@ BY_SIGNATURE = {
     rb"\xd0\xcf\x11\xe0": ("an old or password-protected Office file", _EXPORT),
     rb"version https://git-lfs": ("a Git LFS pointer, not the file itself", "Download the file."),
     rb"\x80[\x02-\x05]": ("a Python pickle, which could run code", _EXPORT),
+    rb".{257}ustar[\0 ]|\x28\xb5\x2f\xfd": (
+        "a tar or Zstandard archive",
+        "Unpack it, or make a zip of it.",
+    ),
     rb"Rar!|7z\xbc\xaf": ("a RAR or 7z archive", "Unpack it, or make a zip of it."),
 }
 # For binary files that no signature tells.

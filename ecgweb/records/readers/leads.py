@@ -77,13 +77,15 @@ class LeadFinder:
         usable = [each for each in self.channels if self._is_fast_enough(each)] or self.channels
         if len(usable) == 1:
             return usable[0], ()
-        if named := [each for each in usable if names_ecg(_label(each))]:
-            lead = next((x for x in named if self._on_its_own(x) is Verdict.NAMED), named[0])
+        named = [each for each in usable if names_ecg(_label(each))]
+        if lead := next((each for each in named if self._on_its_own(each).is_lead), None):
             first, taken = quoted(str(named[0].name)), quoted(str(lead.name))
             return lead, () if lead is named[0] else (f"{first} looks flat, so {taken} was taken.",)
         likely = [each for each in usable if not names_other(_label(each))]
         candidates = sorted(likely or usable, key=lambda each: not millivolts_in(each.unit))
         beating = next((x for x in candidates if self._on_its_own(x).is_lead), None)
+        if named and not beating:
+            return named[0], ()
         lead = (
             beating
             or next(filter(self._is_spiky, candidates), None)
@@ -261,7 +263,9 @@ def _has_qrs_at(samples: Floats, beats: Indices, fs_hz: float) -> bool:
         return False
     beat = np.cumsum(mean_slope - mean_slope.mean())
     heights = np.abs(beat - np.median(beat))
-    width = np.count_nonzero(heights[in_qrs] > heights[in_qrs].max() / 2)
+    peak = int(np.argmax(heights * in_qrs))
+    low = np.flatnonzero(heights <= heights[peak] / 2)
+    width = low[low > peak].min(initial=offsets.size) - low[low < peak].max(initial=-1) - 1
     return bool(
         np.sum(mean_slope[in_qrs] ** 2) > _LEAST_IN_QRS * np.sum(mean_slope**2)
         and width <= min(_WIDEST_QRS_S * fs_hz, _WIDEST_SHARE * offsets.size)

@@ -1,6 +1,8 @@
 """Give a channel the gaps that its file leaves out."""
 
+import bisect
 import dataclasses
+import datetime
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -11,6 +13,8 @@ from ecgweb.arrays import Floats
 from ecgweb.records.readers.parsed import RawChannel
 
 Places = NDArray[np.int64]
+# A cart takes its groups of leads within a minute of each other.
+_LONGEST_WAIT_S = 60.0
 
 
 def placed(channel: RawChannel, places: Places) -> RawChannel:
@@ -25,14 +29,35 @@ def placed(channel: RawChannel, places: Places) -> RawChannel:
     return dataclasses.replace(channel, n_samples=int(places[-1]) + 1, read=read)
 
 
-def on_one_clock(strips: Sequence[tuple[float, RawChannel]]) -> Iterator[RawChannel]:
+def on_one_clock(
+    strips: Sequence[tuple[float, RawChannel]], start: datetime.datetime | None
+) -> Iterator[RawChannel]:
     """Yield channels that begin at these times, longest first, the later ones after a gap.
 
-    A cart may record its leads three at a time, beside one that runs throughout.
+    A cart may record its leads three at a time, beside one that runs throughout. Strips that lie
+    far apart are separate recordings, and each begins at its own first sample.
     """
-    earliest_s = min(start_s for start_s, _ in strips)
+    longest_wait_s = max(_LONGEST_WAIT_S, *(duration_s(channel) for _, channel in strips))
+    origins_s: list[float] = []
+    for start_s in sorted(start_s for start_s, _ in strips):
+        if not origins_s or start_s - origins_s[-1] > longest_wait_s:
+            origins_s.append(start_s)
     for start_s, channel in sorted(strips, key=lambda strip: -round(duration_s(strip[1]), 1)):
-        late = round((start_s - earliest_s) * (channel.fs_hz or 0))
+        number = bisect.bisect(origins_s, start_s) - 1
+        if number:
+            later_s = origins_s[number] - origins_s[0]
+            own_start = start and start + datetime.timedelta(seconds=later_s)
+            note = (
+                f"Recorded separately, {later_s:,.0f} s after the file's first strip. A file with "
+                "both has them side by side."
+            )
+            channel = dataclasses.replace(
+                channel,
+                strip=number,
+                start=own_start.isoformat() if own_start else "",
+                notes=(note,),
+            )
+        late = round((start_s - origins_s[number]) * (channel.fs_hz or 0))
         yield dataclasses.replace(
             channel, n_samples=late + channel.n_samples, read=partial(_delayed, channel, late)
         )

@@ -22,7 +22,7 @@ _SIGNATURES = {
     "ishne": rb"ISHNE1\.0",
     "npy": rb"\x93NUMPY",
     "wav": rb"(RIFF|RIFX|RF64)....WAVE|fLaC",
-    "archive": rb"PK\x03\x04|PK\x05\x06|\x1f\x8b\x08",
+    "archive": rb"PK\x03\x04|PK\x05\x06|\x1f\x8b\x08|BZh[1-9](1AY&SY|\x17rE8P)|\xfd7zXZ\0",
     # A record line, then a signal's file and format, or else a count of segments.
     "wfdb": rb"(\s*#[^\n]*\n)*\s*[-\w]+(/\d+ \d+ [^\n]*\n[-\w~]+ \d+\s"
     rb"| \d+[^\n]*\n[-\w]+\.[a-zA-Z]\w* \d+[ x:+\r\n])",

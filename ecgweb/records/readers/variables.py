@@ -156,19 +156,44 @@ def _columns(variables: Variables, name: str, rows: NDArray[Any], alone: bool) -
         return next(fitting, None)
 
     labels = listed(_LABELS, _TEXT, [len(rows)]) if alone or len(rows) > 1 else None
-    units = listed(_UNITS, _TEXT, [len(rows), 1])
+    if labels is None:
+        labels = _struct_field(variables, name, "name|label", len(rows))
+    units = _struct_field(variables, name, "units?", len(rows))
+    if units is None:
+        units = listed(_UNITS, _TEXT, [len(rows), 1])
     # A WFDB header kept as a struct: the samples are still counts.
     gains = listed("(adc)?gain", _NUMERIC, [len(rows)])
     zeros = listed("adczero|baseline", _NUMERIC, [len(rows)])
     for index, values in enumerate(rows):
         label: str | int = index if alone or not name else f"{name}[{index}]"
+        if len(rows) == 1 and name:
+            label = name
+        alias = str(label) if isinstance(label, str) else ""
         if labels is not None:
             label = _texts(labels)[index]
-        elif len(rows) == 1 and name:
-            label = name
         if gains is not None and zeros is not None and gains[index]:
             values = (values.astype(np.float64) - zeros[index]) / gains[index]
-        yield Column(label, values, unit=None if units is None else _texts(units)[index])
+        yield Column(
+            label, values, unit=None if units is None else _texts(units)[index], alias=alias
+        )
+
+
+def _struct_field(
+    variables: Variables, signal: str, pattern: str, n_rows: int
+) -> NDArray[Any] | None:
+    """Return a text for each row of a signal, from structs that describe one channel each."""
+    for name, array in variables.items():
+        struct, _, field = name.rpartition(".")
+        if struct and array.dtype.kind in _TEXT and re.fullmatch(pattern, field.casefold()):
+            # `ch{2}.name` beside `ch{2}.data`, or `Channels.name` for the columns of `Data`.
+            is_own = struct.endswith("}") and struct == signal.rpartition(".")[0]
+            if array.size == n_rows and (is_own or n_rows > 1):
+                return array.ravel()
+            # `ch.name` beside `ch.data{2}`, from an array of structs.
+            cell = re.fullmatch(rf"{re.escape(struct)}\.\w+\{{(\d+)\}}", signal)
+            if cell and n_rows == 1 and int(cell[1]) <= array.size:
+                return array.ravel()[int(cell[1]) - 1 :][:1]
+    return None
 
 
 def _texts(array: NDArray[Any]) -> list[str]:

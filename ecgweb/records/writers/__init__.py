@@ -1,7 +1,7 @@
 """Save channels as CSV, WFDB, EDF or BDF, a block at a time."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from ecgweb.records.channel import Channel
 from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.writers import csv, edf, wfdb
-from ecgweb.records.writers.description import Description
+from ecgweb.records.writers.description import Description, in_file_unit
 from ecgweb.records.writers.frames import Frames
 from ecgweb.records.writers.spool import spooled
 from ecgweb.records.writers.targets import require_free, room_beside
@@ -71,6 +71,7 @@ def write_channels(path: Path, description: Description, *, force: bool = False)
     if description.lead.n_samples < 1:
         raise InputError("There are no samples to write.")
     writer = WRITERS[path.suffix.lower()]
+    description = replace(description, channels=tuple(map(in_file_unit, description.channels)))
     with room_beside(path) as scratch:
         drafts = [scratch / target.name for target in targets]
         notes = writer.write(drafts, description)

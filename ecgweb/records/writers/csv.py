@@ -14,11 +14,13 @@ from ecgweb.records.timeline import Timeline
 from ecgweb.records.writers.description import (
     FORMAT_VERSION,
     Description,
-    name_of,
     one_line,
     unit_of,
 )
 from ecgweb.records.writers.frames import Frames
+from ecgweb.records.writers.labels import with_unit, written_name
+
+_CHECK_SAMPLES = 8
 
 
 def paths(path: Path, timeline: Timeline) -> list[Path]:
@@ -28,7 +30,10 @@ def paths(path: Path, timeline: Timeline) -> list[Path]:
 def write(targets: Sequence[Path], description: Description) -> list[str]:
     table, sidecar = targets
     frames = Frames.of(description, one_rate=True)
-    row = "%.13g" + ",%.10g" * len(frames.channels) + "\n"
+    # Fifteen digits give back any number that was typed or printed with no more.
+    row = (
+        "%.13g" + "".join(",%.15g" if c.carried_over else ",%.10g" for c in frames.channels) + "\n"
+    )
     with table.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerow(["time (s)", *_headings(frames.channels)])
         written = 0
@@ -48,13 +53,12 @@ def write(targets: Sequence[Path], description: Description) -> list[str]:
 def _headings(channels: Sequence[Channel]) -> list[str]:
     headings = []
     for channel in channels:
-        name, unit = name_of(channel) if len(channels) > 1 else "signal", unit_of(channel)
-        heading = one_line(f"{name} ({unit})" if unit else name)
+        name = written_name(channel) if len(channels) > 1 else "signal"
+        heading = one_line(with_unit(name, unit_of(channel)))
         # A spreadsheet would run these as formulas, and may cut a cell at a semicolon.
-        heading = ("'" if heading.startswith(("=", "+", "-", "@")) else "") + heading.replace(
-            ";", " "
-        )
-        headings.append(heading)
+        if heading.startswith(("=", "+", "-", "@")):
+            heading = f"'{heading}"
+        headings.append(heading.replace(";", " "))
     return headings
 
 
@@ -64,7 +68,7 @@ def _facts(description: Description, frames: Frames) -> dict[str, Any]:
         "ecgweb_format": FORMAT_VERSION,
         "fs_hz": frames.rate_hz,
         "n_samples": frames.count,
-        "channel": name_of(lead),
+        "channel": written_name(lead),
         "units": lead.units,
         "start_s": description.start_s,
         "species": lead.species,
@@ -72,7 +76,19 @@ def _facts(description: Description, frames: Frames) -> dict[str, Any]:
         "mains_hz": lead.mains_hz,
         "settings": dict(description.settings),
         "comments": description.comments,
-        "channels": [{"name": name_of(each), "unit": unit_of(each)} for each in frames.channels],
+        "channels": [
+            {"name": written_name(each), "unit": unit_of(each)} for each in frames.channels
+        ],
         "start": lead.timeline.start_text,
         "events": [asdict(event) for event in lead.timeline.events()],
+        "check_samples": _check_samples(lead),
     }
+
+
+def _check_samples(lead: Channel) -> list[tuple[int, float]]:
+    """Return a few of the lead's rows and values, by which a reader knows the sidecar's table."""
+    rows = np.unique(np.linspace(0, lead.n_samples - 1, _CHECK_SAMPLES).astype(int)).tolist()
+    values = (float(lead.read(row, row + 1)[0]) for row in rows)
+    return [
+        (row, float(f"{x:.10g}")) for row, x in zip(rows, values, strict=True) if np.isfinite(x)
+    ]

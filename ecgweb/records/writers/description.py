@@ -1,13 +1,19 @@
 """What is to be written: the channels, and the settings that produced them."""
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from anyascii import anyascii
 
 from ecgweb.records.channel import Channel
+from ecgweb.records.units import millivolts_in
 from ecgweb.settings.declaring import printable, quoted_list
 
 # Raised whenever a reader would have to treat the written files differently.
 FORMAT_VERSION = 1
+# By their power of ten in mV.
+_VOLTAGES = {3: "V", 0: "mV", -3: "uV", -6: "nV"}
 _SPELLINGS = str.maketrans(
     {"µ": "u", "μ": "u", "−": "-", "°": "deg", "ε": "epsilon", "“": '"', "”": '"'}
 )
@@ -32,6 +38,20 @@ class Description:
         return [plain_ascii(line) for line in lines]
 
 
+def in_file_unit(channel: Channel) -> Channel:
+    """Return a channel that is carried over with its values as the input has them, not in mV."""
+    scale = millivolts_in(channel.file_unit)
+    if not (channel.carried_over and channel.units and scale) or scale == 1:
+        return channel
+    return replace(
+        channel,
+        units=None,
+        file_unit=_VOLTAGES[round(math.log10(scale))],
+        resolution=channel.resolution and channel.resolution / scale,
+        read=lambda start, stop: channel.read(start, stop) / scale,
+    )
+
+
 def name_of(channel: Channel) -> str:
     return channel.name if isinstance(channel.name, str) else f"channel {channel.name}"
 
@@ -51,4 +71,4 @@ def one_line(text: str) -> str:
 def plain_ascii(text: str) -> str:
     """Return the text as one line of printable ASCII, so that it cannot break out of a field."""
     spelled = text.translate(_SPELLINGS)
-    return one_line(spelled).encode("ascii", "backslashreplace").decode()
+    return one_line(spelled if spelled.isascii() else anyascii(spelled))

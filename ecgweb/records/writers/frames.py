@@ -12,8 +12,8 @@ from ecgweb.arrays import Floats
 from ecgweb.budget import check_budget
 from ecgweb.records.channel import Channel
 from ecgweb.records.writers.description import Description, listed
+from ecgweb.records.writers.extent import block_samples
 
-_BLOCK_SAMPLES = 1 << 18
 _LONGEST_FRAME_S = 60
 
 
@@ -59,8 +59,8 @@ class Frames:
         return math.ceil(max(self.lengths))
 
     def notes(self, remedy: str = "") -> list[str]:
-        pairs = zip(self.channels, self.lengths, strict=True)
-        short = [channel for channel, length in pairs if length <= self.count - 1]
+        pairs, count = zip(self.channels, self.lengths, strict=True), self.count
+        short = [channel for channel, length in pairs if length <= count - 1]
         notes = (
             [f"Filled up with missing samples, for being shorter: {listed(short)}."]
             if short
@@ -73,20 +73,27 @@ class Frames:
             )
         return notes
 
-    def blocks(self, frames_a_row: int = 1) -> Iterator[Sequence[Floats]]:
+    def blocks(
+        self, frames_a_row: int = 1, first_frame: float = 0, n_rows: int | None = None
+    ) -> Iterator[Sequence[Floats]]:
         """Yield a stretch of each channel, in rows of so many frames; NaN where it has ended."""
-        step = frames_a_row * max(1, _BLOCK_SAMPLES // (frames_a_row * sum(self.per_frame)))
-        count = self.count
-        for first in range(0, count, step):
+        n_rows = math.ceil(self.count / frames_a_row) if n_rows is None else n_rows
+        step = max(1, block_samples(len(self.channels)) // (frames_a_row * sum(self.per_frame)))
+        for row in range(0, n_rows, step):
             check_budget()
-            n_rows = math.ceil(min(step, count - first) / frames_a_row)
             yield [
-                _rows(channel, first * per_frame, n_rows, frames_a_row * per_frame)
+                _rows(
+                    channel,
+                    round(first_frame * per_frame) + row * frames_a_row * per_frame,
+                    min(step, n_rows - row),
+                    frames_a_row * per_frame,
+                )
                 for channel, per_frame in zip(self.channels, self.per_frame, strict=True)
             ]
 
 
 def _rows(channel: Channel, start: int, n_rows: int, width: int) -> Floats:
     values = channel.read(start, start + n_rows * width)
-    missing = n_rows * width - values.size
-    return np.pad(values, (0, missing), constant_values=np.nan).reshape(n_rows, width)
+    if missing := n_rows * width - values.size:
+        values = np.pad(values, (0, missing), constant_values=np.nan)
+    return values.reshape(n_rows, width)

@@ -78,3 +78,23 @@ def test_a_counter_that_restarts_or_is_garbled_loses_nothing(tmp_path):
     counter[900] = 9999
     channel = open_text(tmp_path, table(counter, hummed(250), header=["fs: 250", "sample,ecg"]))
     assert channel.n_samples == 4000
+
+
+def jittery(kind, lost, seed):
+    times = arrivals(kind, np.random.default_rng(seed))
+    return table(times[~lost], hummed(250)[~lost], header=["time (s),ecg"])
+
+
+@pytest.mark.parametrize("kind", ["even", "skewed", "windows clock"])
+def test_rows_lost_under_jitter_are_said_to_lower_the_rate_and_jitter_alone_is_not(tmp_path, kind):
+    channel = open_text(tmp_path, jittery(kind, np.isin(INDEX // 6, [40, 41, 90, 170, 200]), 1))
+    assert channel.fs_hz < 249.5
+    assert any("too low" in note for note in channel.notes)
+    assert open_text(tmp_path, jittery(kind, INDEX < 0, 1), name="whole.csv").notes == ()
+
+
+def test_rows_lost_evenly_under_jitter_are_noticed_too(tmp_path):
+    times = INDEX / 250 + np.random.default_rng(0).uniform(0, 0.002, 4000)
+    kept = ~LOSSES["every twelfth"]
+    channel = open_text(tmp_path, table(times[kept].round(5), hummed(250)[kept]))
+    assert any("too low" in note for note in channel.notes)

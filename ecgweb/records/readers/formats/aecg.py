@@ -45,7 +45,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         strips = [strip for each in sets for strip in _strips(each, start)]
         notes = [f"The first of the file's {len(rhythms)} rhythm strips was read."]
         return ParsedFile(
-            channels=tuple(on_one_clock(strips)),
+            channels=tuple(on_one_clock(strips, start)),
             timeline=Timeline.starting(start),
             notes=tuple(notes * (len(rhythms) > 1)),
             held_bytes=sum(8 * channel.n_samples for _, channel in strips),

@@ -1,12 +1,15 @@
-"""A recording in a zip or gzip file."""
+"""A recording in a zip, gzip, bzip2 or xz file."""
 
+import bz2
 import gzip
+import lzma
 import re
 import shutil
 import weakref
 import zipfile
 from collections.abc import Callable
 from dataclasses import replace
+from io import BufferedIOBase
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,6 +21,12 @@ from ecgweb.records.readers.parsed import ParsedFile, named, refusing_damage
 from ecgweb.scratch import new_folder
 
 _STEP_BYTES = 1 << 20
+# The formats that hold one file, by their first two bytes.
+_STREAMS: dict[bytes, Callable[[Path], BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.GzipFile,
+    b"BZ": bz2.BZ2File,
+    b"\xfd7": lzma.LZMAFile,
+}
 _Found = TypeVar("_Found")
 
 
@@ -56,8 +65,10 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
 def unpack(path: Path, folder: Path, max_bytes: int) -> None:
     """Write an archive's files into the folder, and nowhere else."""
     with refusing_damage(path, "an archive"):
-        if not zipfile.is_zipfile(path):
-            with gzip.open(path) as packed, (folder / path.stem).open("xb") as file:
+        with path.open("rb") as archived:
+            opener = _STREAMS.get(archived.read(2))
+        if opener:
+            with opener(path) as packed, (folder / path.stem).open("xb") as file:
                 while block := packed.read(_STEP_BYTES):
                     require_room(file.tell() + len(block), max_bytes)
                     file.write(block)

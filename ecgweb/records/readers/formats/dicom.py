@@ -47,7 +47,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         start = compact_moment(str(dataset.get("AcquisitionDateTime") or content))
         left_out = len(dataset.WaveformSequence) > len(groups)
         return ParsedFile(
-            channels=tuple(on_one_clock(strips)),
+            channels=tuple(on_one_clock(strips, start)),
             timeline=Timeline.starting(start),
             notes=("The rhythm strip was read, and not the file's median beat.",)
             if left_out

@@ -1,5 +1,6 @@
 """Sound-card recordings, WAV or FLAC. Integer samples are given as the counts they are."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,12 +10,12 @@ import soundfile
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_few_channels
+from ecgweb.records.readers.interleaved import read_pieces
 from ecgweb.records.readers.parsed import ParsedFile, RawChannel, cut_short, named, refusing_damage
 
 _BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 # A recorder that cannot seek leaves about the largest integer in place of the size.
 _UNKNOWN_BYTES = 0x7FFF0000
-_PIECE_SAMPLES = 1 << 20
 _KIND = "a sound file"
 
 
@@ -30,13 +31,13 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, _KIND):
         info = soundfile.info(path)
     require_few_channels(info.channels)
-    full_scale = 2.0 ** (_BITS.get(info.subtype, 1) - 1)
+    decode = partial(_frames, path, 2.0 ** (_BITS.get(info.subtype, 1) - 1))
     return ParsedFile(
         channels=tuple(
             RawChannel(
                 name=index,
                 n_samples=info.frames,
-                read=partial(_samples, path, index, full_scale),
+                read=partial(_samples, decode, (info.frames, info.channels), index),
                 fs_hz=float(info.samplerate),
                 resolution=1.0 if info.subtype in _BITS else None,
             )
@@ -45,8 +46,14 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
     )
 
 
-def _samples(path: Path, index: int, full_scale: float, start: int, stop: int) -> Floats:
+def _frames(path: Path, full_scale: float, first: int, last: int) -> Floats:
     with refusing_damage(path, _KIND), soundfile.SoundFile(path) as file:
-        file.seek(start)
-        blocks = file.blocks(_PIECE_SAMPLES // file.channels, frames=stop - start, always_2d=True)
-        return np.concatenate([block[:, index] * full_scale for block in blocks])
+        file.seek(first)
+        return np.asarray(file.read(last - first, always_2d=True) * full_scale)
+
+
+def _samples(
+    decode: Callable[[int, int], Floats], shape: tuple[int, int], index: int, start: int, stop: int
+) -> Floats:
+    pieces = read_pieces(decode, decode, shape, slice(index, index + 1), range(start, stop))
+    return np.concatenate([np.empty(0), *pieces])

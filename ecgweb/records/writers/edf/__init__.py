@@ -1,4 +1,4 @@
-"""EDF+C and BDF+C. edfio's writer needs the whole signal in memory, and cannot mark a gap.
+"""Write EDF+ and BDF+. edfio's writer needs the whole signal in memory, and cannot mark a gap.
 
 EDF holds whole data records and no missing samples. The recording field therefore gives the
 true length and rate after an `ecgweb-N` mark, under which the lowest integer means a gap.
@@ -6,6 +6,7 @@ true length and rate after an `ecgweb-N` mark, under which the lowest integer me
 
 import datetime
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -15,22 +16,21 @@ from typing import Self
 import numpy as np
 
 from ecgweb.arrays import Floats
-from ecgweb.records.timeline import Timeline
+from ecgweb.records.timeline import GAP_TEXT, Event, Timeline
 from ecgweb.records.writers.description import (
     FORMAT_VERSION,
     Description,
     listed,
-    name_of,
     plain_ascii,
     unit_of,
 )
 from ecgweb.records.writers.edf.annotations import Annotations
-from ecgweb.records.writers.edf.scale import NUMBER_WIDTH, Scale
-from ecgweb.records.writers.extent import Extent
+from ecgweb.records.writers.edf.runs import Run, cut_into_records
+from ecgweb.records.writers.edf.scale import Scale
+from ecgweb.records.writers.extent import Extent, measure_extents
 from ecgweb.records.writers.frames import Frames
+from ecgweb.records.writers.labels import ascii_names, renaming_notes
 
-# The standard advises data records of at most 61,440 bytes.
-_MOST_SAMPLES_A_RECORD = 30_000
 _YEARS = range(1985, 2085)
 # Spelled out, because strftime would follow the locale.
 _MONTHS = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
@@ -46,26 +46,41 @@ class Layout:
     width: int
     frames: Frames
     frames_a_record: int
-    n_records: int
+    # Of the longest channel, pauses included.
+    n_frames: float
+    runs: tuple[Run, ...]
+    labels: tuple[str, ...]
     extents: tuple[Extent, ...]
     scales: tuple[Scale, ...]
+    gaps: tuple[Event, ...]
     annotations: Annotations
 
     @classmethod
     def of(cls, description: Description, kind: str) -> Self:
         frames, width = Frames.of(description), 3 if kind == "BDF" else 2
-        frames_a_record, record_s = _record_shape(frames)
-        n_records = math.ceil(frames.count / frames_a_record)
-        extents = tuple(Extent.of(channel) for channel in frames.channels)
+        size, record_s, runs = cut_into_records(frames, description.lead.timeline)
+        extents, labels = measure_extents(frames.channels), ascii_names(frames.channels, 16)
+        spans = np.array(
+            [(run.first_frame, run.first_frame + run.n_records * size) for run in runs]
+        )
+        gaps = tuple(_gap_events(frames, extents, labels, spans / frames.rate_hz))
+        onsets_s = [
+            record_s * index + round(record_s * Decimal(run.first_frame) / size, 7).normalize()
+            for run in runs
+            for index in range(run.n_records)
+        ]
         return cls(
             kind=kind,
             width=width,
             frames=frames,
-            frames_a_record=frames_a_record,
-            n_records=n_records,
-            extents=extents,
+            frames_a_record=size,
+            n_frames=max(frames.lengths),
+            runs=tuple(runs),
+            labels=tuple(labels),
+            extents=tuple(extents),
             scales=tuple(Scale.fitting(extent, 8 * width) for extent in extents),
-            annotations=Annotations.of(description, record_s, n_records, width),
+            gaps=gaps,
+            annotations=Annotations.of(description, gaps, record_s, onsets_s, width),
         )
 
 
@@ -83,30 +98,39 @@ def write(targets: Sequence[Path], description: Description) -> list[str]:
     return [*layout.frames.notes(), *_shortfalls(layout, description.lead.timeline)]
 
 
-def _record_shape(frames: Frames) -> tuple[int, Decimal]:
-    """Return the frames and seconds of a data record whose ratio best gives the rate."""
-    rate_hz, room = frames.rate_hz, max(1, _MOST_SAMPLES_A_RECORD // sum(frames.per_frame))
-    for seconds in range(1, 61 if rate_hz < 1 else 11):
-        count = round(rate_hz * seconds)
-        if math.isclose(count, rate_hz * seconds, rel_tol=1e-12) and count <= room:
-            return count, Decimal(seconds)
-    most = min(math.ceil(9 * rate_hz), room)
-    counts = np.arange(most // 10 + 1, most + 1)
-    durations_s = np.round(counts / rate_hz, 6)
-    best = np.argmin(np.abs(counts / durations_s - rate_hz))
-    return int(counts[best]), Decimal(f"{durations_s[best]:.6f}"[:NUMBER_WIDTH])
-
-
 def _data_records(layout: Layout) -> Iterator[bytes]:
-    frames, done = layout.frames, 0
-    for block in frames.blocks(layout.frames_a_record):
-        done += len(block[0])
-        if done == layout.n_records:
-            for rows, per_frame in zip(block, frames.per_frame, strict=True):
-                _fill_last_record(rows, max(frames.lengths) * per_frame)
-        digits = np.hstack([s.digitise(rows) for s, rows in zip(layout.scales, block, strict=True)])
-        for record in digits.view(np.uint8).reshape(*digits.shape, 4)[..., : layout.width].copy():
-            yield record.tobytes()
+    frames, size = layout.frames, layout.frames_a_record
+    for run in layout.runs:
+        done = 0
+        for block in frames.blocks(size, run.first_frame, run.n_records):
+            done += len(block[0])
+            if run is layout.runs[-1] and done == run.n_records:
+                for rows, per_frame in zip(block, frames.per_frame, strict=True):
+                    n_samples = layout.n_frames * per_frame - round(run.first_frame * per_frame)
+                    _fill_last_record(rows, n_samples)
+            scaled = zip(layout.scales, block, strict=True)
+            digits = np.hstack([scale.digitise(rows) for scale, rows in scaled])
+            packed = digits.view(np.uint8).reshape(*digits.shape, 4)[..., : layout.width].copy()
+            yield from (record.tobytes() for record in packed)
+
+
+def _gap_events(
+    frames: Frames, extents: Sequence[Extent], labels: Sequence[str], spans: Floats
+) -> Iterator[Event]:
+    """Yield an event for each gap within the spans that are written, which are in seconds."""
+    labels_at = defaultdict(list)
+    for label, per_frame, extent in zip(labels, frames.per_frame, extents, strict=True):
+        fs_hz = per_frame * frames.rate_hz
+        for start, stop in extent.gaps:
+            first = np.searchsorted(spans[:, 1], start / fs_hz)
+            for begin_s, end_s in spans[first : np.searchsorted(spans[:, 0], stop / fs_hz)]:
+                onset_s, end_s = max(begin_s, start / fs_hz), min(end_s, stop / fs_hz)
+                if end_s - onset_s > 0.75 / fs_hz:
+                    labels_at[onset_s, end_s].append(label)
+    for (onset_s, end_s), gappy in sorted(labels_at.items()):
+        # MNE leaves out what is marked BAD, and reads a channel's name after @@.
+        texts = [GAP_TEXT] if len(gappy) == len(labels) else [f"{GAP_TEXT}@@{x}" for x in gappy]
+        yield from (Event(onset_s, end_s - onset_s, text) for text in texts)
 
 
 def _fill_last_record(rows: Floats, n_samples: float) -> None:
@@ -121,7 +145,7 @@ def _signal_fields(layout: Layout) -> list[tuple[str, int, list[str], object]]:
     label, limit = f"{layout.kind} Annotations", 2 ** (8 * layout.width - 1)
     sizes = [str(layout.frames_a_record * per_frame) for per_frame in layout.frames.per_frame]
     return [
-        ("name", 16, [name_of(c).replace("DF Annotations", "DF signal") for c in channels], label),
+        ("name", 16, list(layout.labels), label),
         ("transducer", 80, [channel.transducer for channel in channels], ""),
         ("unit", 8, [unit_of(channel) or "" for channel in channels], ""),
         ("minimum", 8, [f"{scale.lowest:f}" for scale in scales], -1),
@@ -149,8 +173,8 @@ def _header(layout: Layout, description: Description) -> bytes:
             8,
             [f"{date:%d.%m.%y}" if date else "01.01.85", f"{time:%H.%M.%S}", 256 * (1 + n_signals)],
         ),
-        (44, [f"{layout.kind}+C"]),
-        (8, [layout.n_records, f"{layout.annotations.record_s:f}"]),
+        (44, [f"{layout.kind}+{'D' if len(layout.runs) > 1 else 'C'}"]),
+        (8, [len(layout.annotations.onsets_s), f"{layout.annotations.record_s:f}"]),
         (4, [n_signals]),
         *((width, [*texts, last]) for _, width, texts, last in _signal_fields(layout)),
     ]
@@ -175,24 +199,48 @@ def _shortfalls(layout: Layout, timeline: Timeline) -> Iterator[str]:
         pairs = zip(frames.channels, texts, strict=True)
         if cut := [channel for channel, text in pairs if len(plain_ascii(text)) > width]:
             yield f"{kind} cuts the {what} of {listed(cut)} to {width} letters."
-    coarse, with_gaps = [], []
-    for channel, extent, scale in zip(frames.channels, layout.extents, layout.scales, strict=True):
-        needed = max(extent.step or 0, _MICROVOLT_MV) if channel.units else extent.step or math.inf
-        if scale.step > 1.01 * needed:
-            coarse.append((channel, scale.step))
-        if extent.has_gaps:
-            with_gaps.append(channel)
-    if coarse:
-        worst, step = max(coarse, key=lambda pair: pair[1])
-        size = f"{step / _MICROVOLT_MV:.1f} µV" if worst.units else f"{step:.3g} units"
+    yield from renaming_notes(kind, frames.channels, layout.labels)
+    yield from _rounding_notes(layout)
+    if layout.gaps:
+        measured = zip(frames.channels, layout.extents, strict=True)
         yield (
-            f"{kind}'s {8 * layout.width} bits round {listed(each for each, _ in coarse)} to steps "
-            f"of up to {size}. Write {'.bdf' if kind == 'EDF' else '.hea'} to keep the resolution."
+            f"{kind} has no gaps: other programs show the lowest value in "
+            f"{listed(channel for channel, extent in measured if extent.gaps)}, under the "
+            f"annotation {GAP_TEXT}."
         )
-    if with_gaps:
-        yield f"{kind} has no gaps: other programs show the lowest value in {listed(with_gaps)}."
-    if filled_s := (layout.n_records * layout.frames_a_record - frames.count) / frames.rate_hz:
+    if len(layout.runs) > 1:
+        yield (
+            f"The pauses are kept, as {kind}+D. pyedflib does not read that, and MNE joins the "
+            "parts. Write .hea to have the pauses as gaps."
+        )
+    last = layout.runs[-1]
+    filled = last.first_frame + last.n_records * layout.frames_a_record - layout.n_frames
+    if filled >= 1:
         yield (
             f"{kind} holds whole data records, so other programs show the last sample for "
-            f"{filled_s:.3g} s more."
+            f"{filled / frames.rate_hz:.3g} s more."
+        )
+
+
+def _rounding_notes(layout: Layout) -> Iterator[str]:
+    """Yield a note on leads that lose more than 1 µV, and other channels that lose anything."""
+    coarse = []
+    for channel, extent, scale in zip(
+        layout.frames.channels, layout.extents, layout.scales, strict=True
+    ):
+        if channel.carried_over:
+            needed = (extent.step or 0) if extent.span else math.inf
+        elif channel.units:
+            needed = max(extent.step or 0, _MICROVOLT_MV)
+        else:
+            needed = extent.step or math.inf
+        if scale.step > 1.01 * needed:
+            coarse.append((channel, scale.step))
+    if coarse:
+        worst, step = max(coarse, key=lambda pair: pair[1])
+        size = f"{step / _MICROVOLT_MV:.2g} µV" if worst.units else f"{step:.3g} units"
+        finer = ".bdf" if layout.kind == "EDF" else ".hea"
+        yield (
+            f"{layout.kind}'s {8 * layout.width} bits round {listed(each for each, _ in coarse)} "
+            f"to steps of up to {size}. Write {finer} to keep the resolution."
         )

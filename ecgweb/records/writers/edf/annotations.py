@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
@@ -20,31 +21,54 @@ class Annotations:
     # The header gives the start in whole seconds; this is the rest.
     origin_s: Decimal
     record_s: Decimal
+    # When each data record begins, from the first.
+    onsets_s: Sequence[Decimal]
     # Those of the first records. The others hold only their time.
     dealt: tuple[bytes, ...]
     size_bytes: int
 
     @classmethod
-    def of(cls, description: Description, record_s: Decimal, n_records: int, width: int) -> Self:
+    def of(
+        cls,
+        description: Description,
+        gaps: Sequence[Event],
+        record_s: Decimal,
+        onsets_s: Sequence[Decimal],
+        width: int,
+    ) -> Self:
         """Deal the annotations out over records whose samples are `width` bytes wide."""
         timeline = description.lead.timeline
         origin_s = Decimal(timeline.start_time.microsecond if timeline.start_time else 0) / 10**6
         lines = description.facts()
         for comment in description.comments:
             lines += textwrap.wrap(plain_ascii(comment), _COMMENT_WIDTH)
-        events = [*(Event(0, None, line) for line in lines), *map(_carried, timeline.events())]
+        events = [
+            *(Event(0, None, line) for line in lines),
+            *gaps,
+            *map(_carried, timeline.events()),
+        ]
         entries = [_entry(event, float(origin_s)) for event in events]
-        share = math.ceil(len(entries) / n_records)
+        share = math.ceil(len(entries) / len(onsets_s))
         dealt = tuple(b"".join(entries[i : i + share]) for i in range(0, len(entries), share))
-        longest = len(f"+{origin_s + n_records * record_s:f}\x14\x14\0") + max(map(len, dealt))
+        longest = max(len(_stamp(origin_s + each)) for each in onsets_s) + max(map(len, dealt))
         size_bytes = longest + -longest % width
-        return cls(origin_s=origin_s, record_s=record_s, dealt=dealt, size_bytes=size_bytes)
+        return cls(
+            origin_s=origin_s,
+            record_s=record_s,
+            onsets_s=onsets_s,
+            dealt=dealt,
+            size_bytes=size_bytes,
+        )
 
     def in_record(self, index: int) -> bytes:
-        content = f"+{self.origin_s + index * self.record_s:f}\x14\x14\0".encode()
+        content = _stamp(self.origin_s + self.onsets_s[index])
         if index < len(self.dealt):
             content += self.dealt[index]
         return content.ljust(self.size_bytes, b"\0")
+
+
+def _stamp(onset_s: Decimal) -> bytes:
+    return f"+{onset_s:f}\x14\x14\0".encode()
 
 
 def _carried(event: Event) -> Event:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,14 +12,19 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
+from ecgweb.records.channel import Channel
 from ecgweb.records.timeline import Timeline
-from ecgweb.records.writers.description import Description, name_of, plain_ascii, unit_of
-from ecgweb.records.writers.extent import Extent
+from ecgweb.records.writers.description import Description, plain_ascii, unit_of
+from ecgweb.records.writers.extent import Extent, measure_extents
 from ecgweb.records.writers.frames import Frames
+from ecgweb.records.writers.labels import ascii_names, renaming_notes
 from ecgweb.records.writers.wfdb import annotations
 
 # Steps in a unit: 16 bits are enough while they resolve 1 µV, or keep the values exactly.
 _LEAST_GAIN = 1000
+# The format allows 255 characters with the line's end. A signal's numbers take up to 75 of them.
+_LONGEST_LINE = 253
+_LONGEST_STEM, _LONGEST_NAME, _LONGEST_UNIT = 90, 64, 20
 _SEVERAL_RATES = (
     "The channels have different rates. wfdb's rdrecord gives each its own only with "
     "smooth_frames=False."
@@ -44,13 +50,13 @@ class Scale:
 def safe_stem(name: str) -> str:
     """Return the nearest name that a WFDB record may have."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return re.sub(r"[^\w-]+", "-", letters).strip("-") or "record"
+    return re.sub(r"[^\w-]+", "-", letters).strip("-")[:_LONGEST_STEM] or "record"
 
 
 def paths(path: Path, timeline: Timeline) -> list[Path]:
-    if not re.fullmatch(r"[\w-]+", path.stem, re.ASCII):
+    if len(path.stem) > _LONGEST_STEM or not re.fullmatch(r"[\w-]+", path.stem, re.ASCII):
         raise InputError(
-            f"A WFDB record's name may hold only letters, digits, - and _. "
+            f"A WFDB record's name may hold only letters, digits, - and _, up to {_LONGEST_STEM}. "
             f"Try {safe_stem(path.stem)}.hea in place of {path.name}."
         )
     suffixes = ("hea", "dat", *annotations.extensions(timeline))
@@ -60,9 +66,9 @@ def paths(path: Path, timeline: Timeline) -> list[Path]:
 def write(targets: Sequence[Path], description: Description) -> list[str]:
     header, signal, *beside = targets
     frames, timeline = Frames.of(description), description.lead.timeline
-    extents = [Extent.of(channel) for channel in frames.channels]
+    extents = measure_extents(frames.channels)
     scales = [_fit(extent, bits=16) for extent in extents]
-    if not all(scale.exact or scale.gain >= _LEAST_GAIN for scale in scales):
+    if not all(map(_is_fine_enough, frames.channels, scales)):
         scales = [_fit(extent, bits=32) for extent in extents]
     sums = np.zeros(len(scales), np.int64)
     with signal.open("wb") as file:
@@ -71,24 +77,31 @@ def write(targets: Sequence[Path], description: Description) -> list[str]:
             sums += [each.sum(dtype=np.int64) for each in digits]
             file.write(np.hstack(digits).tobytes())
     lines = [f"{header.stem} {len(scales)} {frames.rate_hz!r} {frames.count}{_start(timeline)}"]
-    for channel, per_frame, scale, total in zip(
-        frames.channels, frames.per_frame, scales, sums, strict=True
+    names = ascii_names(frames.channels, _LONGEST_NAME)
+    for channel, name, per_frame, scale, total in zip(
+        frames.channels, names, frames.per_frame, scales, sums, strict=True
     ):
-        unit = re.sub(r"[^\w^?%/-]", "_", plain_ascii(unit_of(channel) or "NU"))
+        unit = re.sub(r"[^\w^?%/-]", "_", plain_ascii(unit_of(channel) or "NU"))[:_LONGEST_UNIT]
         first, checksum = scale.digitise(channel.read(0, 1)).sum(), (total + 2**15) % 2**16 - 2**15
         lines.append(
             f"{signal.name} {scale.bits}{f'x{per_frame}' * (per_frame > 1)} "
-            f"{scale.gain:.12g}({scale.baseline})/{unit} {scale.bits} 0 {first} {checksum} 0 "
-            f"{plain_ascii(name_of(channel))}"
+            f"{scale.gain:.12g}({scale.baseline})/{unit} {scale.bits} 0 {first} {checksum} 0 {name}"
         )
-    lines += [f"# {plain_ascii(line)}" for line in (*description.facts(), *description.comments)]
+    for comment in (*description.facts(), *description.comments):
+        parts = textwrap.wrap(plain_ascii(comment), _LONGEST_LINE - 2, break_on_hyphens=False)
+        lines += [f"# {part}" for part in parts]
     header.write_text("\n".join(lines) + "\n", encoding="ascii")
     return [
         *frames.notes(),
         *([_SEVERAL_RATES] if len(set(frames.per_frame)) > 1 else []),
+        *renaming_notes("WFDB", frames.channels, names),
         *_start_notes(timeline),
         *annotations.write(beside, timeline, frames.rate_hz),
     ]
+
+
+def _is_fine_enough(channel: Channel, scale: Scale) -> bool:
+    return scale.exact or (scale.gain >= _LEAST_GAIN and not channel.carried_over)
 
 
 def _start(timeline: Timeline) -> str:

@@ -32,12 +32,12 @@ def test_each_channel_has_its_own_rate_and_any_stretch_can_be_read(tmp_path, nam
 
 
 def test_only_the_data_records_of_a_stretch_are_decoded(path, monkeypatch):
-    record, decode, asked = open_channel(path), DataRecords.decode, []
+    channel, digits, asked = open_channel(path), DataRecords.digits, []
     monkeypatch.setattr(
-        DataRecords, "decode", lambda self, *span: asked.append(span) or decode(self, *span)
+        DataRecords, "digits", lambda self, *which: asked.append(which) or digits(self, *which)
     )
-    record.read(500, 751)
-    assert asked == [(2, 4)]
+    channel.read(500, 751)
+    assert asked == [(1, range(2, 4))]
 
 
 def test_a_pause_in_a_discontinuous_file_is_a_gap(path):

@@ -173,6 +173,7 @@ def deflated_zeros(path):
 
 
 def late_second_lead(path):
+    """Save two strips that lie far apart."""
     sets = sequence_set(DIGITS[:1], ["I"]) + sequence_set(DIGITS[1:], ["II"], "20240527224110")
     return save_aecg(path, sets)
 
@@ -182,7 +183,6 @@ TOO_LARGE = {
     "many digits": lambda path: save_aecg(path, sequence_set(np.zeros((2, LIMIT // 10), int))),
     "many elements": lambda path: save_aecg(path, "<a/>" * (LIMIT // 40)),
     "deep elements": lambda path: save_aecg(path, "<a>" * (LIMIT // 40)),
-    "long gap": late_second_lead,
 }
 
 
@@ -236,3 +236,9 @@ def test_a_mutated_file_gives_a_record_or_a_refusal(tmp_path, name):
             refusals.append(str(error))
     assert 10 < len(refusals) < 390
     assert not any(PERSON in each or str(tmp_path) in each for each in refusals)
+
+
+def test_strips_far_apart_are_separate_recordings_and_are_not_padded(tmp_path):
+    first, later = open_channel(late_second_lead(tmp_path / "a.xml")).recording().leads
+    assert (first.n_samples, first.strip, later.strip) == (later.n_samples, 0, 1)
+    assert "Recorded separately" in later.notes[0]

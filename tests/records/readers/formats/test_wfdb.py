@@ -4,7 +4,7 @@ import wfdb
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers import open_channel
+from ecgweb.records.readers import interleaved, open_channel
 from ecgweb.records.readers.formats.wfdb import signal_file
 from ecgweb.records.readers.formats.wfdb.packing import PACKINGS
 from tests.records.samples import breathing, cut, ecg_mv, mend, save_wfdb, whole
@@ -15,7 +15,7 @@ COUNTS = np.round(1000 * ECG).astype("<i2")
 
 @pytest.mark.parametrize("fmt", ["16", "212", "24", "32", "516"])
 def test_any_stretch_of_a_record_matches_what_wfdb_wrote(tmp_path, fmt, monkeypatch):
-    monkeypatch.setattr(signal_file, "_PIECE_SAMPLES", 333)
+    monkeypatch.setattr(interleaved, "PIECE_SAMPLES", 333)
     values = np.where(np.arange(1500) == 700, np.nan, ECG)
     channel = open_channel(save_wfdb(tmp_path, fmt=fmt, Resp=breathing(), II=values, ABP=ECG))
     assert (channel.name, channel.fs_hz, channel.units) == ("II", 250, "mV")
@@ -24,7 +24,7 @@ def test_any_stretch_of_a_record_matches_what_wfdb_wrote(tmp_path, fmt, monkeypa
 
 
 def test_first_differences_are_summed_from_the_start_of_the_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(signal_file, "_PIECE_SAMPLES", 333)
+    monkeypatch.setattr(interleaved, "PIECE_SAMPLES", 333)
     counts = COUNTS // 10
     np.diff(counts, prepend=counts[0]).astype("i1").tofile(tmp_path / "rec.dat")
     (tmp_path / "rec.hea").write_text(f"rec 1 250 1500\nrec.dat 8 100 12 0 {counts[0]} 0 0 II\n")
@@ -84,9 +84,9 @@ def test_only_the_stretch_that_is_asked_for_is_decoded(tmp_path, monkeypatch):
     (tmp_path / "day.hea").write_text("day 1 250 21600000\nday.dat 16 200 16 0 0 0 0 II\n")
     with (tmp_path / "day.dat").open("wb") as file:
         file.truncate(2 * 21_600_000)
-    decode, asked = signal_file.SignalFile._digits, []
+    decode, asked = signal_file.SignalFile._frames, []
     monkeypatch.setattr(
-        signal_file.SignalFile, "_digits", lambda *given: asked.append(given[2:]) or decode(*given)
+        signal_file.SignalFile, "_frames", lambda *given: asked.append(given[1:]) or decode(*given)
     )
     assert_array_equal(open_channel(tmp_path / "day.hea").read(20_000_000, 20_007_500), 0)
     assert asked == [(20_000_000, 20_007_500)]

@@ -1,6 +1,5 @@
 """EDF and BDF, through edfio. Samples stay on disk until they are asked for."""
 
-import bisect
 import math
 import re
 from collections.abc import Sequence
@@ -21,6 +20,7 @@ from ecgweb.records.readers.formats.edf.data_records import (
 )
 from ecgweb.records.readers.formats.edf.timeline import STARTDATE, timeline_of
 from ecgweb.records.readers.parsed import ParsedFile, RawChannel, ends_early, refusing_damage
+from ecgweb.records.readers.placing import Places
 from ecgweb.records.subject import Subject
 
 # Left by this package's writer: one signal's length without padding, and its exact rate.
@@ -39,14 +39,14 @@ class Exact:
 def read(path: Path, max_bytes: int) -> ParsedFile:
     with refusing_damage(path, KIND):
         records = DataRecords.of(path)
-        signals = records.decode(0, 0) if records.count else ()
+        signals = records.signals() if records.count else ()
         subject = Subject.stated_in(records.header[PATIENT].decode("latin-1"))
         exact = _exact(records, signals)
         held_s, promised_s = (n * records.duration_s for n in (records.count, records.promised))
         return ParsedFile(
             channels=tuple(_channel(records, exact, *each) for each in enumerate(signals)),
             subject=subject,
-            timeline=timeline_of(records),
+            timeline=timeline_of(records, exact.records_per_s if exact else None),
             notes=ends_early(path, held_s, promised_s),
             anonymise=partial(_anonymise, records, subject),
         )
@@ -59,14 +59,17 @@ def _exact(records: DataRecords, signals: Sequence[Signal]) -> Exact | None:
         for signal in signals:
             size = signal.samples_per_data_record
             same_rate = math.isclose(signal.sampling_frequency, fs_hz, rel_tol=1e-5)
-            if size and same_rate and math.ceil(n_samples / size) == records.promised:
+            # The length counts any pauses, but not what fills up the last record.
+            missing = records.promised - records.count + 1
+            filling = round(records.span_s * signal.sampling_frequency) + missing * size - n_samples
+            if same_rate and 0 <= filling < size:
                 return Exact(n_samples / size, fs_hz / size)
     return None
 
 
 def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Signal) -> RawChannel:
     size, fs_hz = signal.samples_per_data_record, signal.sampling_frequency
-    n_samples = round((records.onset_s(records.count - 1) - records.onset_s(0)) * fs_hz) + size
+    n_samples = round(records.span_s * fs_hz) + size
     gap = None
     if exact:
         n_samples = min(n_samples, math.ceil(exact.n_records * size - 1e-6))
@@ -75,13 +78,15 @@ def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Sign
         gap = -(2**23 if records.is_bdf else 2**15)
     steps, span = signal.digital_max - signal.digital_min, signal.physical_max - signal.physical_min
     scaled = bool(steps and span)
+    gain = span / steps if scaled else 1.0
+    offset = signal.physical_max / gain - signal.digital_max if scaled else 0.0
     return RawChannel(
         name=_text(signal.label),
         n_samples=n_samples,
-        read=partial(_samples, records, index, signal, scaled, gap),
+        read=partial(_samples, records, index, size, (offset, gain), gap),
         fs_hz=float(f"{fs_hz:.12g}"),
         unit=_text(signal.physical_dimension) if scaled else None,
-        resolution=abs(span / steps) if scaled else 1.0,
+        resolution=abs(gain),
         prefilter=_text(signal.prefiltering),
         transducer=_text(signal.transducer_type),
         notes=() if scaled else ("The header gives no scale, so the values are raw counts.",),
@@ -95,34 +100,36 @@ def _text(field: str) -> str:
 def _samples(
     records: DataRecords,
     index: int,
-    signal: Signal,
-    scaled: bool,
+    size: int,
+    scale: tuple[float, float],
     gap: int | None,
     start: int,
     stop: int,
 ) -> Floats:
-    size = signal.samples_per_data_record
-    samples = np.full(stop - start, np.nan)
+    """Return a stretch of one signal, which has `size` samples a record."""
+    samples, (offset, gain) = np.full(stop - start, np.nan), scale
     with refusing_damage(records.path, KIND):
-        origin_s, fs_hz = records.onset_s(0), signal.sampling_frequency
-
-        def position(record: int) -> int:
-            return round((records.onset_s(record) - origin_s) * fs_hz)
-
-        everything = range(records.count)
-        first = bisect.bisect_right(everything, start - size, key=position)
-        last = bisect.bisect_left(everything, stop, key=position)
+        first, positions = _records_within(records, size, start, stop)
         step = max(1, _PIECE_BYTES // records.size_bytes)
-        for piece in range(first, last, step):
-            wanted = range(piece, min(piece + step, last))
-            decoded = records.decode(wanted.start, wanted.stop)[index]
-            values = decoded.data if scaled else decoded.digital
+        for done in range(0, positions.size, step):
+            starts = positions[done : done + step] - start
+            digits = records.digits(index, range(first + done, first + done + starts.size))
+            values = (digits + offset) * gain
             if gap is not None:
-                values = np.where(decoded.digital == gap, np.nan, values)
-            places = (np.array([*map(position, wanted)])[:, None] + np.arange(size) - start).ravel()
+                values[digits == gap] = np.nan
+            places = (starts[:, np.newaxis] + np.arange(size)).ravel()
             inside = (places >= 0) & (places < samples.size)
-            samples[places[inside]] = values[inside]
+            samples[places[inside]] = values.ravel()[inside]
     return samples
+
+
+def _records_within(records: DataRecords, size: int, start: int, stop: int) -> tuple[int, Places]:
+    """Return the first record of a stretch of samples, and the sample at which each begins."""
+    if (onsets_s := records.paused_onsets_s) is None:
+        return start // size, size * np.arange(start // size, min(-(-stop // size), records.count))
+    fs_hz = size / records.duration_s
+    first, last = np.searchsorted(onsets_s, [(start - size) / fs_hz, stop / fs_hz]).tolist()
+    return first, np.rint(onsets_s[first:last] * fs_hz).astype(np.int64)
 
 
 def _anonymise(records: DataRecords, subject: Subject) -> list[Path]:

@@ -14,7 +14,7 @@ from ecgweb.records.readers.formats.edf.data_records import (
     spelled,
 )
 from ecgweb.records.readers.parsed import refusing_damage
-from ecgweb.records.timeline import Event, Timeline
+from ecgweb.records.timeline import GAP_TEXT, Event, Timeline
 
 # EDF+ gives the year in full here.
 STARTDATE = re.compile(rb"Startdate (\d\d-[A-Za-z]{3}-\d{4})")
@@ -24,7 +24,8 @@ _NO_DATE = datetime.date(1985, 1, 1)
 _ENTRY = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?\x14(.*)", re.S)
 
 
-def timeline_of(records: DataRecords) -> Timeline:
+def timeline_of(records: DataRecords, exact_records_per_s: float | None) -> Timeline:
+    """Return the start, events and pauses. Only a file of our own has an exact rate."""
     field = re.sub(rb"\D", b" ", records.header[START])
     date, time = _date(records, field[:8].split()), time_of(b":".join(field[8:].split()).decode())
     if date is None and time == datetime.time():
@@ -36,7 +37,18 @@ def timeline_of(records: DataRecords) -> Timeline:
         start = datetime.datetime.combine(date or _NO_DATE, time or datetime.time())
         start += datetime.timedelta(seconds=stamp_s)
         date, time, origin_s = date and start.date(), time and start.time(), stamp_s
-    return Timeline(start_date=date, start_time=time, events=partial(_events, records, origin_s))
+    speed = exact_records_per_s * records.duration_s if exact_records_per_s else 1.0
+    return Timeline(
+        start_date=date,
+        start_time=time,
+        events=partial(_events, records, origin_s, is_own=bool(exact_records_per_s)),
+        runs=partial(_runs, records, speed),
+    )
+
+
+def _runs(records: DataRecords, speed: float) -> list[tuple[float, float]]:
+    with refusing_damage(records.path, KIND):
+        return [(onset_s / speed, duration_s / speed) for onset_s, duration_s in records.runs()]
 
 
 def _date(records: DataRecords, numbers: list[bytes]) -> datetime.date | None:
@@ -52,7 +64,7 @@ def _date(records: DataRecords, numbers: list[bytes]) -> datetime.date | None:
     return None if date == _NO_DATE else date
 
 
-def _events(records: DataRecords, origin_s: float) -> list[Event]:
+def _events(records: DataRecords, origin_s: float, *, is_own: bool) -> list[Event]:
     with refusing_damage(records.path, KIND):
         events = [
             Event(round(float(onset) - origin_s, 9), float(span) if span else None, spelled(text))
@@ -61,6 +73,7 @@ def _events(records: DataRecords, origin_s: float) -> list[Event]:
             if entry
             for onset, span, texts in [entry.groups()]
             for text in texts.split(b"\x14")
-            if text
+            # In a file of our own, the gaps are read as gaps.
+            if text and not (is_own and text.startswith(GAP_TEXT.encode()))
         ]
     return sorted(events, key=lambda event: event.onset_s)

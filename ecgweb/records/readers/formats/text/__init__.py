@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 from ecgweb.errors import InputError
@@ -15,13 +15,16 @@ from ecgweb.records.readers.formats.text import preamble, shapes
 from ecgweb.records.readers.formats.text.body import Faults, read_body
 from ecgweb.records.readers.formats.text.cells import VALUES, Kind, split
 from ecgweb.records.readers.formats.text.devices import device_heading
+from ecgweb.records.readers.formats.text.front_matter import yaml_heading
 from ecgweb.records.readers.formats.text.heading import find_heading
+from ecgweb.records.readers.formats.text.hexadecimal import hexadecimal_columns, in_decimal
 from ecgweb.records.readers.formats.text.layout import (
     LINE_START,
     Layout,
     find_layout,
     has_numbers_for_names,
 )
+from ecgweb.records.readers.formats.text.listed import ListLayout, read_lists
 from ecgweb.records.readers.formats.text.quantities import Quantities
 from ecgweb.records.readers.formats.text.separator import find_outer_separator
 from ecgweb.records.readers.formats.text.sidecar import with_sidecar
@@ -43,7 +46,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         # A line cut at this length is too long for the head, and is refused there.
         lines = iter(lambda: file.readline(max_bytes // _SPLIT_BYTES + 1), "")
         recording = read_lines(lines, named(path), max_bytes)
-    return with_sidecar(recording, path.with_suffix(".json"), max_bytes)
+    return with_sidecar(recording, path, max_bytes)
 
 
 def _found(
@@ -72,14 +75,24 @@ def _found(
 def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
     head = _head(lines, max_bytes)
     lines = chain(head, lines)
+    if listing := ListLayout.found_in(head):
+        above = [line[:LINE_START] for line in islice(lines, listing.first_line)]
+        return read_lists(lines, listing, above, name, max_bytes)
+    if hexadecimal := hexadecimal_columns(head):
+        lines = in_decimal(lines, hexadecimal)
     if quantities := Quantities.found_in(head):
         lines = quantities.stripped(lines)
     head, lines, layout = _found(lines, name, max_bytes)
     carried = quantities.units(layout.separator) if quantities else []
     require_few_channels(len(layout.filled))
     above = [line[:LINE_START] for line in head[: layout.first_line]]
-    heading = device_heading(above, layout) or find_heading(above, layout)
+    _refuse_short_lists(name, head[layout.first_line], layout)
+    heading = (
+        device_heading(above, layout) or yaml_heading(above, layout) or find_heading(above, layout)
+    )
     notes = (*layout.notes, *_unread_columns(layout, heading.names))
+    if hexadecimal:
+        notes += ("Counts in hexadecimal were read as numbers.",)
     if not heading.names and has_numbers_for_names(head[layout.first_line :], layout):
         names = tuple(split(head[layout.first_line], layout.separator))
         heading = dataclasses.replace(heading, names=names)
@@ -137,6 +150,15 @@ def _require_mostly_table(name: str, n_rows: int, faults: Faults, above: Sequenc
         raise InputError(
             f"{name} is not a table of samples: {n_other:,} of its {n_other + n_clean:,} lines "
             "are something else. Export one row a sample, or delete the other lines."
+        )
+
+
+def _refuse_short_lists(name: str, row: str, layout: Layout) -> None:
+    """Refuse a row such as `0.004,[512,498,503]`, whose commas would cut the list to pieces."""
+    if any(re.fullmatch(r"\[-?[\d.]+", cell) for cell in split(row, layout.separator)):
+        raise InputError(
+            f"{name} has a short list in brackets on each row, which may be samples or channels. "
+            "Save it with one row a sample, one column a channel and no brackets."
         )
 
 

@@ -1,44 +1,82 @@
-"""The `.json` that this package's CSV writer puts beside a table."""
+"""Read the `.json` that this package's CSV writer puts beside a table."""
 
 import json
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ecgweb.records.readers.parsed import ParsedFile, stored_timeline
+import numpy as np
+
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, stored_timeline
 from ecgweb.records.subject import Subject
 
 # The memory that a character of JSON may take once it is parsed.
 _PARSED_BYTES = 30
+# A spreadsheet may round the values when it saves the table again.
+_ROUNDING = 1e-3
 
 
-def with_sidecar(recording: ParsedFile, path: Path, max_bytes: int) -> ParsedFile:
-    """Add what the file says, unless it is another program's or the table has since changed."""
+def with_sidecar(parsed: ParsedFile, table: Path, max_bytes: int) -> ParsedFile:
+    """Add what the table's sidecar says, unless it was written for another table."""
+    # `a.json` is only ever written for `a.csv`, which may have been made from `a.txt`.
+    if table.suffix.lower() != ".csv":
+        return parsed
+    sidecar = table.with_suffix(".json")
     try:
-        with path.open(encoding="utf-8") as file:
+        with sidecar.open(encoding="utf-8") as file:
             facts = json.loads(file.read(max_bytes // _PARSED_BYTES))
-        first = recording.channels[0]
-        if (
-            facts["ecgweb_format"]
-            and facts["n_samples"] == first.n_samples
-            and math.isclose(first.fs_hz or facts["fs_hz"], facts["fs_hz"], rel_tol=0.01)
-        ):
-            return replace(_described(recording, facts), companions=(path,))
+        if not facts["ecgweb_format"]:
+            return parsed
+        if _belongs(parsed, facts):
+            return replace(_described(parsed, facts), companions=(sidecar,))
     except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
-        pass
-    return recording
+        return parsed
+    note = f"{named(sidecar)} was ignored: it describes another table, or this one has changed."
+    return replace(parsed, notes=(*parsed.notes, note), companions=(sidecar,))
 
 
-def _described(recording: ParsedFile, facts: dict[str, Any]) -> ParsedFile:
-    listed = facts.get("channels") or [{"name": facts["channel"], "unit": None}]
-    if len(listed) != len(recording.channels):
-        listed = [{"name": each.name, "unit": None} for each in recording.channels]
+def _listed(facts: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return each channel's name and unit. The first release wrote one channel, and no list."""
+    return list(facts.get("channels") or [{"name": facts["channel"], "unit": None}])
+
+
+def _belongs(parsed: ParsedFile, facts: dict[str, Any]) -> bool:
+    first, names = parsed.channels[0], [entry["name"] for entry in _listed(facts)]
+    headings = tuple(_letters(name) for name in ("signal", *names))
+    # Sidecars of the releases have no samples to compare.
+    samples = facts.get("check_samples")
+    return (
+        facts["n_samples"] == first.n_samples
+        and math.isclose(first.fs_hz or facts["fs_hz"], facts["fs_hz"], rel_tol=0.01)
+        and any(column.name == "time (s)" for column in parsed.other_columns)
+        and len(parsed.channels) <= len(names)
+        and all(_letters(channel.name).startswith(headings) for channel in parsed.channels)
+        and (not samples or any(_holds(channel, samples) for channel in parsed.channels))
+    )
+
+
+def _letters(name: object) -> str:
+    """Return what is left of a name however a heading had to quote or shorten it."""
+    return re.sub(r"\W", "", str(name))[:20]
+
+
+def _holds(channel: RawChannel, samples: list[tuple[int, float]]) -> bool:
+    rows, expected = np.array(samples, float).T
+    found = np.concatenate([channel.read(int(row), int(row) + 1) for row in rows[:100]])
+    return bool(np.abs(found - expected).max() <= _ROUNDING * np.abs(expected).max())
+
+
+def _described(parsed: ParsedFile, facts: dict[str, Any]) -> ParsedFile:
+    listed = _listed(facts)
+    if len(listed) != len(parsed.channels):
+        listed = [{"name": each.name, "unit": None} for each in parsed.channels]
     events = (
         (each["onset_s"], each["duration_s"], each["text"]) for each in facts.get("events", ())
     )
     return replace(
-        recording,
+        parsed,
         channels=tuple(
             replace(
                 channel,
@@ -47,7 +85,7 @@ def _described(recording: ParsedFile, facts: dict[str, Any]) -> ParsedFile:
                 fs_hz=float(facts["fs_hz"]),
                 fs_source="the .json beside it",
             )
-            for channel, entry in zip(recording.channels, listed, strict=True)
+            for channel, entry in zip(parsed.channels, listed, strict=True)
         ),
         subject=Subject.stated_in(
             "species: {species}, mains: {mains_hz}, simulated: {simulated}".format_map(facts)

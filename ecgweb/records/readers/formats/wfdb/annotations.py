@@ -33,7 +33,7 @@ def annotation_files(header: Path, signal_files: Collection[Path]) -> dict[str, 
 
 
 def events(header: Path, signal_files: Collection[Path], frame_hz: float) -> list[Event]:
-    """Return the annotations of all the files, each as its letter and then any text."""
+    """Return the annotations of all the files: a comment's text, or else a letter and any text."""
     found = []
     for content in annotation_files(header, signal_files).values():
         ticks_hz, letters, defining = frame_hz, dict(enumerate(_LETTERS)), False
@@ -48,7 +48,10 @@ def events(header: Path, signal_files: Collection[Path], frame_hz: float) -> lis
                     defining = text == "## annotation type definitions"
             elif code:
                 letter = letters.get(code, "").strip() or f"[{code}]"
-                found.append(Event(tick / ticks_hz, None, f"{letter} {text}".strip()))
+                is_comment = text and letter in ('"', "#")
+                found.append(
+                    Event(tick / ticks_hz, None, text if is_comment else f"{letter} {text}".strip())
+                )
     return sorted(found, key=lambda event: event.onset_s)
 
 

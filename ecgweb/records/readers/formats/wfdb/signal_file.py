@@ -15,16 +15,15 @@ from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.readers.formats.wfdb.header import Header, Signal, beside
 from ecgweb.records.readers.formats.wfdb.packing import PACKINGS, Integers
+from ecgweb.records.readers.interleaved import PIECE_SAMPLES, read_pieces
 from ecgweb.records.readers.parsed import imported, named, refusing_damage
 
-# Of all the file's signals together, which are decoded at once.
-_PIECE_SAMPLES = 1 << 21
 _DIFFERENCES = "8"
 _FLAC_BITS = {"508": 8, "516": 16, "524": 24}
 _KIND = "a WFDB signal file"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SignalFile:
     path: Path
     signals: tuple[Signal, ...]
@@ -42,7 +41,7 @@ class SignalFile:
                 f"{', '.join(PACKINGS | _FLAC_BITS)} can be read. Convert the record."
             )
         with refusing_damage(path, _KIND):
-            if frame > _PIECE_SAMPLES:
+            if frame > PIECE_SAMPLES:
                 raise ValueError("No real frame is this large.")
             if first.format in _FLAC_BITS:
                 held = _flac_frames(path, signals)
@@ -58,16 +57,19 @@ class SignalFile:
         # A skewed signal is stored that many frames late, so its last ones are missing.
         start, stop = (each + signal.skew * signal.per_frame for each in (start, stop))
         first, last = start // signal.per_frame, min(-(-stop // signal.per_frame), self.n_frames)
-        step = _PIECE_SAMPLES // sum(each.per_frame for each in self.signals)
-        value = signal.first_value
+        sizes = [each.per_frame for each in self.signals]
+        columns = slice(sum(sizes[:index]), sum(sizes[: index + 1]))
+        # In a file of differences, a value is the sum of all those before it.
+        frames = range(0 if stored == _DIFFERENCES else first, last)
+        value, done = signal.first_value, frames.start * signal.per_frame
         with refusing_damage(self.path, _KIND):
-            # In a file of differences, a value is the sum of all those before it.
-            for frame in range(0 if stored == _DIFFERENCES else first, last, step):
-                digits = self._digits(index, frame, min(frame + step, last))
+            for digits in read_pieces(
+                self, self._frames, (self.n_frames, sum(sizes)), columns, frames
+            ):
                 if stored == _DIFFERENCES:
                     digits = value + np.cumsum(digits, dtype=np.int64)
                     value = int(digits[-1])
-                at = frame * signal.per_frame - start
+                at, done = done - start, done + digits.size
                 digits = digits[max(-at, 0) : samples.size - at]
                 piece = samples[max(at, 0) :][: digits.size]
                 np.divide(digits - float(signal.baseline), signal.gain, out=piece)
@@ -76,10 +78,12 @@ class SignalFile:
                     piece[digits == -(2 ** (bits - 1))] = np.nan
         return samples
 
-    def _digits(self, index: int, first: int, last: int) -> Integers:
-        """Return one signal's integers in these frames."""
+    def _frames(self, first: int, last: int) -> Integers:
+        """Return the integers of these frames, one row a frame."""
         if self.signals[0].format in _FLAC_BITS:
-            return _flac_digits(self.path, self.signals, first, last)[:, index]
+            digits = _flac_digits(self.path, self.signals, first, last)
+            by_frame = digits.reshape(last - first, -1, len(self.signals))
+            return by_frame.swapaxes(1, 2).reshape(last - first, -1)
         packing, sizes = PACKINGS[self.signals[0].format], [s.per_frame for s in self.signals]
         per_group, group_bytes = len(packing.needs), packing.needs[-1]
         n_samples = (last - first) * sum(sizes)
@@ -89,8 +93,7 @@ class SignalFile:
             file.seek(self.signals[0].offset + group * group_bytes)
             if packing.samples_in(file.readinto(groups.data)) < skipped + n_samples:
                 raise ValueError("The file has shrunk.")
-        frames = packing.unpack(groups).ravel()[skipped:][:n_samples].reshape(last - first, -1)
-        return frames[:, sum(sizes[:index]) : sum(sizes[: index + 1])].ravel()
+        return packing.unpack(groups).ravel()[skipped:][:n_samples].reshape(last - first, -1)
 
 
 def _flac_digits(path: Path, signals: tuple[Signal, ...], first: int, last: int) -> Integers:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ecgweb.records.timeline import Event
+from ecgweb.records.writers import write_record
 from tests.records.samples import breathing, ecg_mv, open_text, table
 
 TIME = np.arange(600) / 250
@@ -48,3 +49,34 @@ def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(t
 def test_a_sidecar_that_is_not_this_tables_is_passed_over(tmp_path, facts):
     record = opened(tmp_path, facts)
     assert (record.name, record.fs_hz) == ("signal (mV)", 250)
+
+
+def written(folder, name="a.csv"):
+    facts = {"fs_hz": 250, "n_samples": 600, "channel": "II", "units": "mV", "settings": {}}
+    return write_record(folder / name, [ecg_mv(600)], species="rat", **facts)
+
+
+def test_a_sidecar_does_not_apply_to_the_file_that_its_table_was_made_from(tmp_path):
+    written(tmp_path)
+    channel = open_text(tmp_path, table(ecg_mv(600) / 1000), name="a.txt")
+    assert (channel.fs_hz, channel.units, channel.species, channel.notes) == (None, None, None, ())
+
+
+def test_a_sidecar_follows_its_table_through_a_new_name_and_a_spreadsheets_rounding(tmp_path):
+    path, sidecar = written(tmp_path)
+    sidecar.rename(tmp_path / "b.json")
+    rows = np.loadtxt(path, delimiter=",", skiprows=1).round(3)
+    text = table(*rows.T, header=["time (s),signal (mV)"], end="\r\n")
+    assert open_text(tmp_path, text, name="b.csv").species == "rat"
+
+
+@pytest.mark.parametrize(
+    ("heading", "scale"), [("time (s),signal (mV)", -1), ("time (s),P (V)", 1), ("t,signal", 1)]
+)
+def test_another_table_under_the_same_name_is_read_without_it_and_with_a_note(
+    tmp_path, heading, scale
+):
+    written(tmp_path)
+    channel = open_text(tmp_path, table(TIME, scale * ecg_mv(600), header=[heading]), name="a.csv")
+    assert channel.species is None
+    assert "“a.json” was ignored" in channel.notes[0]
