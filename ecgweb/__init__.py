@@ -9,13 +9,27 @@ from ecgweb.errors import FilterWarning, InputError
 
 if TYPE_CHECKING:
     from ecgweb.api import Score, clean, design, filter_signal, score
+    from ecgweb.stream import Stream
 
 __version__ = "0.2.0"
-__all__ = ["FilterWarning", "InputError", "Score", "clean", "design", "filter_signal", "score"]
+__all__ = [
+    "FilterWarning",
+    "InputError",
+    "Score",
+    "Stream",
+    "clean",
+    "design",
+    "filter_signal",
+    "score",
+]
 
 
 def __getattr__(name: str) -> Any:
     # SciPy takes a second to import, which `ecgweb --help` should not pay.
+    if name == "Stream":
+        from ecgweb.stream import Stream
+
+        return Stream
     if name in __all__:
         from ecgweb import api
 

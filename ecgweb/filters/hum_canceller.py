@@ -11,6 +11,8 @@ from ecgweb.hum.canceller.lead import LeadCanceller, trace_canceller
 from ecgweb.hum.limits import require_trackable
 
 _POINTS = 300
+# Below this, a frame long enough to fit no longer fits between a mouse's beats.
+_LOWEST_RATE_HZ = 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,13 +64,23 @@ class HumCanceller(Family):
     def design(self, fs_hz: float, mains_hz: float) -> Canceller:
         require_trackable(fs_hz, mains_hz)
         framing = plan_frames(fs_hz, mains_hz)
-        lines = ", ".join(f"{k * mains_hz:g}" for k in framing.harmonics)
+        lines = ", ".join(
+            f"{k * mains_hz:g}"
+            for k, (low_hz, high_hz) in zip(framing.harmonics, framing.blind_bands_hz, strict=True)
+            if not low_hz < 0 < high_hz
+        )
+        too_slow = (
+            f"Below {_LOWEST_RATE_HZ} Hz the canceller has few samples to tell the heart from the "
+            "hum, and may take part of a fast heart's ECG. Record at a higher rate if you can."
+        )
         return Canceller(
             fs_hz=fs_hz,
             framing=framing,
+            notes=(too_slow,) if fs_hz < _LOWEST_RATE_HZ else (),
             facts=(
                 ("Type", "Predicts the hum from earlier samples, and subtracts it"),
                 ("Seeks", f"{lines} Hz, with the mains up to 5% off"),
+                ("Locks", "within about 2 s, once it has seen a heartbeat on top of the tone"),
                 ("Runs", f"forward (causal) with no delay, at {fs_hz:g} Hz"),
                 ("Rejection", "is measured by injecting a hum, as it has no fixed response"),
             ),

@@ -20,6 +20,8 @@ _MAX_HARMONIC = 9
 _MAX_FOLDED_HARMONIC = 5
 # Nearer than this, two folded harmonics would be taken for each other.
 _APART_HZ = 4.0
+# A harmonic is left out while the mains is this near to folding it onto another, or onto itself.
+_CLASH_HZ = 0.75
 # A frame can separate tones that lie this share of the mains apart.
 _RESOLUTION = 0.6
 # Ridge penalties, as shares of a sinusoid's energy. They bound the noise of a harmonic near
@@ -51,6 +53,29 @@ class Framing:
     def leading(self) -> int:
         """How many of the harmonics are leading ones."""
         return sum(k <= LEADING_HARMONICS for k in self.harmonics)
+
+    @property
+    def steering(self) -> int:
+        """How many of the harmonics steer the phase. One near or past Nyquist could mislead it."""
+        return sum(k == 1 or k * self.mains_hz < 0.47 * self.fs_hz for k in self.harmonics)
+
+    @property
+    def blind_bands_hz(self) -> tuple[tuple[float, float], ...]:
+        """For each harmonic, the offsets of the mains between which it cannot be measured."""
+        return tuple(self._blind_band_hz(k) for k in self.harmonics)
+
+    def _blind_band_hz(self, k: int) -> tuple[float, float]:
+        if k == 1:
+            return 0.0, 0.0
+        # Here it folds onto a lower harmonic, or lies at Nyquist and so on its own mirror image.
+        clashes_hz = (self.fs_hz / (k + other) for other in self.harmonics if other <= k)
+        offset_hz = min((hz - self.mains_hz for hz in clashes_hz), key=abs)
+        low_hz, high_hz = offset_hz - _CLASH_HZ, offset_hz + _CLASH_HZ
+        # Beyond that it has changed places with the other, and its fit would measure the wrong one.
+        return (
+            low_hz - self.mains_hz if high_hz < 0 else low_hz,
+            high_hz + self.mains_hz if low_hz > 0 else high_hz,
+        )
 
     def frames_in(self, duration_s: float) -> int:
         return round(duration_s / self.hop_s)
@@ -103,12 +128,14 @@ def _harmonic_places_hz(fs_hz: float, mains_hz: float) -> dict[int, float]:
     """Return the harmonics that are followed, each with the frequency that it is sampled to."""
     places_hz = {1: mains_hz}
     for k in range(2, _MAX_HARMONIC + 1):
+        place_hz = alias_hz(k * mains_hz, fs_hz)
         if k > _MAX_FOLDED_HARMONIC and k * mains_hz >= fs_hz / 2:
             break
-        place_hz = alias_hz(k * mains_hz, fs_hz)
+        # A faint harmonic that folds to near another would take that one's hum for its own.
+        apart_hz = _APART_HZ if k <= LEADING_HARMONICS else _RESOLUTION * mains_hz
         # Far below the mains, a frame cannot tell a tone from the baseline.
         if place_hz > mains_hz / 2 and all(
-            abs(place_hz - hz) > _APART_HZ for hz in places_hz.values()
+            abs(place_hz - hz) > apart_hz for hz in places_hz.values()
         ):
             places_hz[k] = place_hz
     return places_hz

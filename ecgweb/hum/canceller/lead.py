@@ -17,6 +17,8 @@ from ecgweb.hum.canceller.rails import Rails
 from ecgweb.hum.canceller.search import Search
 
 _FRAMES_PER_BUDGET_CHECK = 100
+# Far below any signal in any unit, and far enough above zero that no product underflows.
+_FLAT_ENERGY = 1e-60
 
 
 class LeadCanceller:
@@ -69,17 +71,19 @@ class LeadCanceller:
         framing, model = self._framing, self.model
         frame = frame - frame[0]
         energy = float(frame.dot(frame))
-        if not 0 < energy < math.inf:
-            return self._skip_frame(is_flat=energy == 0)
+        if not _FLAT_ENERGY < energy < math.inf:
+            return self._skip_frame(is_flat=energy <= _FLAT_ENERGY)
         self._frames_missed = 0
+        if model and model.power * framing.width > tuning.MOST_EXCESS * energy:
+            model = self.model = None
         if model:
             waves = self._waves(model)
             phasors = np.array([line.phasor for line in model.lines])
             frame -= phasors.dot(waves)[: framing.width].real
         misses = framing.meters.dot(frame).view(complex)
         loudness = self._loudness(frame, energy)
-        quiet = self._quiet_level(loudness)
-        weight = (2 * quiet / (quiet + max(loudness, quiet))) ** tuning.LOUDNESS_POWER
+        quiet = self._quiet_level(loudness) + (model.own_loudness if model else 0)
+        weight = _weight(loudness / quiet)
         # The search sees what the model leaves, so it also finds a hum larger than this one.
         tone = self._search.add(misses, weight) if not model or model.may_have_rival else None
         if tone and (not model or tone.power > model.power):
@@ -131,6 +135,15 @@ class LeadCanceller:
         if len(self._recent) > tuning.QUIET_FRAMES:
             del self._ranked[bisect.bisect_left(self._ranked, self._recent.popleft())]
         return self._ranked[int(len(self._ranked) * tuning.QUIET_QUANTILE)]
+
+
+def _weight(contrast: float) -> float:
+    """Return how much a frame counts when it is so many times as loud as the quiet level."""
+    if contrast <= 1:
+        return 1.0
+    # The power is 1.5 and not 1, as part of a QRS looks like hum and is missing from the loudness.
+    ratio = 2 / (1 + min(contrast, tuning.LOUDEST))
+    return ratio * math.sqrt(ratio)
 
 
 @dataclass(frozen=True, eq=False)

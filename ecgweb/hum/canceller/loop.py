@@ -1,6 +1,13 @@
 """A third-order tracking loop, as a Kalman filter whose bandwidth widens when it lags."""
 
-from ecgweb.hum.canceller.tuning import ADAPT_RATE, LAG_FADE, LAG_SCORE, MOST_AGILITY, TREND_S
+from ecgweb.hum.canceller.tuning import (
+    ADAPT_RATE,
+    CLEAR_PRECISION,
+    LAG_FADE,
+    LAG_SCORE,
+    MOST_AGILITY,
+    TREND_S,
+)
 
 
 class Loop:
@@ -12,12 +19,13 @@ class Loop:
 
     def __init__(self, rate: float, rate_variance: float, noise: float) -> None:
         self.rate, self.acceleration = rate, 0.0
-        self.p00 = self.p01 = self.p02 = self.p12 = 0.0
-        self.p11, self.p22 = rate_variance, noise
+        self.p00 = self.p01 = self.p02 = self.p12 = self.p22 = 0.0
+        self.p11 = rate_variance
         self.noise = noise
         # The factor by which the process noise is raised.
         self.agility = 1.0
-        self._lag = self._chance = 0.0
+        # Fading sums of the corrections and of their squares, and the recent mean precision.
+        self._lag = self._chance = self._precision = 0.0
 
     def correct(self, pull: float, precision: float) -> float:
         """Take in a measured error of `pull / precision`, whose variance is `1 / precision`."""
@@ -32,6 +40,7 @@ class Loop:
         self.p22 -= gain * p02 * p02
         self._lag = LAG_FADE * self._lag + step
         self._chance = LAG_FADE * LAG_FADE * self._chance + step * step
+        self._precision += (1 - LAG_FADE) * (precision - self._precision)
         if step and self._chance:
             score = self._lag * self._lag / self._chance
             agility = self.agility * (1 + ADAPT_RATE * (score - LAG_SCORE))
@@ -50,5 +59,7 @@ class Loop:
         self.p02 = kept * (p02 + dt_s * p12)
         self.p11 = p11 + dt_s * (2 * p12 + dt_s * p22)
         self.p12 = kept * (p12 + dt_s * p22)
-        self.p22 = kept * kept * p22 + dt_s * self.noise * self.agility
+        clarity = self._precision / CLEAR_PRECISION
+        noise = self.noise * self.agility * (clarity + 0.01 if clarity < 0.99 else 1.0)
+        self.p22 = kept * kept * p22 + dt_s * noise
         return change

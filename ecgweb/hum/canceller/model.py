@@ -77,7 +77,8 @@ class HumModel:
         ]
         self._leading, higher = self.lines[: framing.leading], self.lines[framing.leading :]
         self._turns = [self._leading + higher[turn :: tuning.TURNS] for turn in range(tuning.TURNS)]
-        self._turn = 0
+        self._turn, self._steering = 0, framing.steering
+        self._blind_bands_hz = framing.blind_bands_hz
         # The phase's rate is counted from the nominal mains, and the size is a logarithm.
         self.phase = Loop(
             math.tau * tone.bin.offset_hz, (math.tau * tone.bin.doubt_hz) ** 2, tuning.PHASE_NOISE
@@ -86,7 +87,7 @@ class HumModel:
         # The trusted lines' summed squared amplitudes, and how many lines effectively share that.
         self.power = self.spread = 0.0
         # The evidence for a step, in frames.
-        self.alarm = 0.0
+        self._alarm = 0.0
         # Frames since it began or stepped.
         self.age = 0
         self._frames_unsure = 0
@@ -98,6 +99,11 @@ class HumModel:
     @property
     def rad_s(self) -> float:
         return self._nominal_rad_s + self.phase.rate
+
+    @property
+    def own_loudness(self) -> float:
+        """The loudness that its own error may add to a frame, and that must not pass for a QRS."""
+        return tuning.OWN_LOUDNESS * self.power * (self.size.p00 + self.phase.p00)
 
     @property
     def is_present(self) -> bool:
@@ -146,7 +152,12 @@ class HumModel:
         wander = tuning.LINE_NOISE * self._dt_s * max(self.phase.agility, self.size.agility)
         # A harmonic that is absent must still be able to appear.
         least_power = 0.01 * self.power
+        offset_hz = self.phase.rate / math.tau
         for line in due:
+            low_hz, high_hz = self._blind_bands_hz[line.index]
+            if low_hz < offset_hz < high_hz:
+                line.phasor, line.power, line.trust = 0j, 0.0, 0.0
+                continue
             miss = misses[line.index]
             line.variance += wander * (line.power + least_power)
             gain = line.variance / (line.variance + line.noise * cautious)
@@ -164,6 +175,8 @@ class HumModel:
 
     def _watch(self, misses: list[complex], level: float, weight: float) -> float:
         """Notice a hum that stops or steps, and return how surprising the frame is."""
+        # A step in the higher harmonics makes every frame loud, so loud frames count a little too.
+        evidence = max(weight, 0.25)
         missed = expected = along = along_noise = 0.0
         for line in self._leading:
             miss = misses[line.index]
@@ -174,20 +187,20 @@ class HumModel:
             along += line.trust * (miss * line.phasor.conjugate()).real
             along_noise += line.trust * line.power * noise
         if self.power:
-            gain = (
-                0.5 * self.power / (self.power + tuning.PRESENCE_MARGIN * along_noise / self.power)
-            )
+            doubt = tuning.PRESENCE_MARGIN * along_noise / self.power
+            gain = 0.5 * evidence * self.power / (self.power + doubt)
             self._presence += gain * (min(max(1 + along / self.power, 0), 2) - self._presence)
+        self._presence += tuning.PRESENCE_RETURN * (1 - self._presence)
         self._missed += (1 - tuning.LINE_FADE) * weight * (missed - self._missed)
         surprise = missed / expected
-        # A step in the higher harmonics makes every frame loud, so loud frames count a little too.
-        evidence = max(weight, 0.25)
-        self.alarm = max(
-            self.alarm + (evidence if surprise > tuning.STEP_SURPRISE else -evidence), 0
+        self._alarm = max(
+            self._alarm + (evidence if surprise > tuning.STEP_SURPRISE else -evidence), 0
         )
-        if self.alarm <= tuning.STEP_FRAMES:
+        if self._alarm <= tuning.STEP_FRAMES:
             return surprise
-        self.alarm, self.age = 0.0, 0
+        self._alarm = 0.0
+        if missed > tuning.NEW_TONE_SHARE * self.power:
+            self.age = 0
         for line, miss in zip(self.lines, misses, strict=True):
             line.variance += 4 * abs(miss) ** 2
         # The frequency may have stepped too, by about 1 rad/s.
@@ -200,7 +213,7 @@ class HumModel:
         """Return the change of size, and j times that of phase, which best explain the misses."""
         size_pull = phase_pull = size_precision = phase_precision = 0.0
         for line in lines:
-            if line.trust:
+            if line.trust and line.index < self._steering:
                 doubt = line.noise * level + tuning.LINE_DOUBT * line.variance
                 precision = 2 * line.trust / doubt
                 pull = misses[line.index] * line.phasor.conjugate() * precision

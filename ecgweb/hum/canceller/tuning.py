@@ -11,11 +11,13 @@ from typing import Final
 LEADING_HARMONICS: Final = 3
 # The quiet level is this quantile of the latest frames' loudness. A mouse's QRS spoils half of all
 # frames, and so many frames last about half a second.
-QUIET_FRAMES: Final = 64
+QUIET_FRAMES: Final = 48
 QUIET_QUANTILE: Final = 0.25
-# A frame's weight falls as this power of its loudness. It is over 1 because part of a QRS looks
-# like hum, and is missing from the loudness.
-LOUDNESS_POWER: Final = 1.5
+# No frame is taken for more than this many times as loud, so that its weight is never zero.
+LOUDEST: Final = 1e6
+# The share of the model's uncertain power that can show as loudness, through the harmonics that a
+# frame does not fit. Without it, a model that has coasted astray would ignore every frame.
+OWN_LOUDNESS: Final = 0.3
 # The least loudness, as a share of a frame's energy. It keeps a noiseless signal within what
 # single precision can compute.
 LEAST_LOUDNESS: Final = 1e-8
@@ -38,6 +40,9 @@ TURNS: Final = 3
 # a drift of 0.2 Hz and a swing of 30% over some seconds.
 PHASE_NOISE: Final = 0.15
 SIZE_NOISE: Final = 0.04
+# A faint hum cannot be followed so briskly. Below this precision per frame, in 1/rad², the process
+# noise is lowered in proportion.
+CLEAR_PRECISION: Final = 20.0
 # Trends in the frequency and the size are expected to last this long.
 TREND_S: Final = 3.0
 # The fastest growth or decay that is followed, in 1/s. Anything faster is a step.
@@ -64,28 +69,34 @@ NOISE_CAP: Final = 6.0
 OUTLIER: Final = 2.0
 STEP_SURPRISE: Final = 10.0
 STEP_FRAMES: Final = 6.0
+# A step of over this share of the power may be to another tone, which must prove itself hum.
+NEW_TONE_SHARE: Final = 0.25
 # A harmonic is subtracted once its power is this many times its variance.
 SIGNIFICANT: Final = 3.0
 # One frame can show that the hum has stopped only if the hum has this many times its noise power.
 PRESENCE_MARGIN: Final = 100.0
+# Where no frame can show it, the doubt fades by this share per frame.
+PRESENCE_RETURN: Final = 0.01
 # The lock is given up beyond this share of the mains, or after so long with no significant line.
 LOST_FRACTION: Final = 0.065
 PATIENCE_S: Final = 3.0
+# It is also given up if the lines' squared amplitudes are this many times a frame's mean square,
+# which bounds what can be added to a signal. A pure hum gives 2 at most.
+MOST_EXCESS: Final = 20.0
 
 # Heartbeats.
 # A block this long holds a beat at 40 beats/min. With no beats, their remembered size falls by
 # BEAT_FADE in each block.
 BEAT_BLOCK_S: Final = 1.5
-BEAT_FADE: Final = 0.7
+BEAT_FADE: Final = 0.85
 # A burst of loudness is large enough for a beat at this share of earlier beats, or of the tone.
-BEAT_SHARE: Final = 0.05
+BEAT_SHARE: Final = 0.15
 TONE_SHARE: Final = 0.02
-# It must also stand above the frames after it, by half the root of earlier beats' contrast. The
-# contrast counts up to MOST_CONTRAST, and a burst is remembered with BURST_FADE per frame.
-MOST_CONTRAST: Final = 400.0
-BURST_FADE: Final = 0.9
-# So many frames after it must be quiet. They span two cycles of a tachycardia at half the mains.
-LULL_FRAMES: Final = 3
+# It must also rise above the frames two and three mains cycles earlier, which a tachycardia at a
+# half or a third of the mains does not: by this share of earlier beats' contrast, which
+# counts up to MOST_CONTRAST.
+BEAT_RISE: Final = 0.3
+MOST_CONTRAST: Final = 32.0
 # A new or stepped tone makes a burst of its own, which is over after this long.
 SETTLE_S: Final = 0.1
 # The tone must outlast the beat by this long, or the beat may be the first after a tachycardia.
