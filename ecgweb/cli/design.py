@@ -17,7 +17,7 @@ from ecgweb.filters.stages import Stages
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fs", metavar="HZ", required=True, help="the sampling rate")
-    parser.add_argument("--export", choices=FORMATS, help="print only a file of the coefficients")
+    parser.add_argument("--export", choices=FORMATS, help="print only a file of the filter")
     add_flags(parser, "filter", Method, *FAMILIES.values(), skip=["delay"])
     add_flags(parser, "high-pass and low-pass", Stages)
 
@@ -32,16 +32,18 @@ def run(arguments: argparse.Namespace) -> Output:
         "checks": [dataclasses.asdict(check) for check in checks],
         "notes": notes,
     }
+    warnings = "\n".join(f"Warning: {remedy}" for remedy in design.remedies)
     if arguments.export:
         text = export(design, written, arguments.export)
         # The file goes to standard output, which may be redirected, and must stay clean.
-        if notes and not arguments.json:
-            print(paragraphs(notes=notes), file=sys.stderr)
+        if (warnings or notes) and not arguments.json:
+            print(paragraphs(warnings, notes=notes), file=sys.stderr)
         return Output(data, text.rstrip("\n"))
     verdicts = (
         (check.source, check.name, check.reading, check.limit, check.verdict) for check in checks
     )
     coefficients = export(design, written, "csv").rstrip() if isinstance(design, Linear) else ""
     return Output(
-        data, paragraphs(table(design.report()), table(verdicts), coefficients, notes=notes)
+        data,
+        paragraphs(warnings, table(design.report()), table(verdicts), coefficients, notes=notes),
     )

@@ -33,3 +33,16 @@ def test_an_export_is_the_file_and_nothing_else(capsys):
 def test_bad_input_exits_2_with_one_message(capsys, words):
     assert main(["design", *words.split()]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_a_word_that_cannot_hold_the_design_is_said_first(capsys):
+    words = "--fs 500 --highpass 0.5 --word q15"
+    text = printed(capsys, words)
+    assert text.startswith("Warning: Q15 cannot hold this filter")
+    assert "Set highpass_order to 1" in text
+    assert main(["design", *words.split(), "--export", "csv"]) == 0
+    assert capsys.readouterr().err.startswith("Warning: Q15 cannot hold this filter")
+
+
+def test_the_canceller_exports_as_a_c_header(capsys):
+    assert "ecg_filter_step" in printed(capsys, "--fs 500 --filter hum-canceller --export c")
