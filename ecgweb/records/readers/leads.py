@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from enum import Enum
+from itertools import chain
 
 import numpy as np
 
@@ -83,7 +84,8 @@ class LeadFinder:
             return lead, () if lead is named[0] else (f"{first} looks flat, so {taken} was taken.",)
         likely = [each for each in usable if not names_other(_label(each))]
         candidates = sorted(likely or usable, key=lambda each: not millivolts_in(each.unit))
-        beating = next((x for x in candidates if self._on_its_own(x).is_lead), None)
+        spiky = (each for each in candidates if self._is_spiky(each))
+        beating = next(filter(self._shows_heartbeat, chain(spiky, candidates)), None)
         if named and not beating:
             return named[0], ()
         lead = (
@@ -122,12 +124,19 @@ class LeadFinder:
             return Verdict.OTHER_UNIT
         if self._is_flag(channel):
             return Verdict.FLAG
+        return Verdict.HEARTBEAT if self._has_own_qrs(channel) else Verdict.NO_HEARTBEAT
+
+    def _shows_heartbeat(self, channel: RawChannel) -> bool:
+        """Tell whether a channel could be the main lead. Its unit may be a misread title."""
+        verdict = self.judge(channel)
+        return verdict.is_lead or (verdict is Verdict.OTHER_UNIT and self._has_own_qrs(channel))
+
+    def _has_own_qrs(self, channel: RawChannel) -> bool:
         # A pulse wave has beats too, and a twitching muscle is spiky too. Only an ECG has a QRS.
         beats = self._beats(channel)
-        is_ecg = _mostly_beating(beats) and (
+        return _mostly_beating(beats) and (
             self._is_spiky(channel) or self._has_qrs(channel, channel, beats)
         )
-        return Verdict.HEARTBEAT if is_ecg else Verdict.NO_HEARTBEAT
 
     def _is_fast_enough(self, channel: RawChannel) -> bool:
         return is_usable_rate(self._common_hz or channel.fs_hz or _TYPICAL_RATE_HZ)
@@ -176,14 +185,18 @@ class LeadFinder:
         return found
 
     @cached_property
-    def _main_beats(self) -> list[tuple[int, Indices]]:
-        return self._beats(self.main[0])
+    def _reference(self) -> tuple[RawChannel, list[tuple[int, Indices]]] | None:
+        """The first channel that is a lead on its own and has beats, with those beats."""
+        leads = (each for each in self.channels if self._on_its_own(each).is_lead)
+        found = ((lead, self._beats(lead)) for lead in leads)
+        return next(((lead, beats) for lead, beats in found if _mostly_beating(beats)), None)
 
     def _beats_in_step(self, channel: RawChannel) -> bool:
-        """Tell whether the channel has a QRS, however wide or noisy, where the main lead has."""
-        lead, _ = self.main
-        is_beside = channel is not lead and channel.strip == lead.strip
-        return is_beside and self._has_qrs(channel, lead, self._main_beats)
+        """Tell whether the channel has a QRS, however wide or noisy, where another lead has."""
+        if self._reference is None:
+            return False
+        lead, beats = self._reference
+        return channel.strip == lead.strip and self._has_qrs(channel, lead, beats)
 
     def _has_qrs(
         self, channel: RawChannel, lead: RawChannel, found: Sequence[tuple[int, Indices]]

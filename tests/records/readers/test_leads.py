@@ -100,3 +100,9 @@ def test_a_real_animals_ecg_is_known_without_its_name(outside_data, tmp_path, na
     np.save(tmp_path / "a.npy", np.column_stack([breathing(ecg.n_samples), whole(ecg)]))
     channel = open_channel(tmp_path / "a.npy", fs_hz=ecg.fs_hz)
     assert (channel.name, channel.guessed) == (1, False)
+
+
+def test_the_default_is_the_first_lead_with_sharp_beats_and_the_noisy_one_is_a_lead_too(tmp_path):
+    columns = [UNNAMED[kind][0].round(4) for kind in ("bursts of muscle", "a lead in much noise")]
+    recording = open_text(tmp_path, table(*columns, ecg_mv(3000)), fs_hz=250).recording()
+    assert [lead.name for lead in recording.leads] == [2, 1]
