@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.design import Design
-from ecgweb.filters.export import FORMATS
+from ecgweb.filters.export import FORMATS, can_export
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.quantization.report import COST_FACTS
 from ecgweb.web.components.controls import control
@@ -68,11 +68,14 @@ def _error(design: Design, word: str) -> list[Component]:
 
 
 def _exports(design: Design) -> list[Component]:
-    if not isinstance(design, Linear):
-        return [html.P("This filter has no coefficients to export.", className="small")]
     buttons = [
         html.Button(form.label, id={"type": "export", "name": f"coefficients/{name}"})
         for name, form in FORMATS.items()
+        if can_export(design, name)
     ]
+    if not buttons:
+        return [
+            html.P("This filter cannot run on a device, so it has no export.", className="small")
+        ]
     heading = html.P(f"Export for {design.fs_hz:g} Hz", className="small")
     return [heading, html.Div(buttons, className="chips")]
