@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from enum import Enum
-from itertools import chain
 
 import numpy as np
 
@@ -84,13 +83,17 @@ class LeadFinder:
             return lead, () if lead is named[0] else (f"{first} looks flat, so {taken} was taken.",)
         likely = [each for each in usable if not names_other(_label(each))]
         candidates = sorted(likely or usable, key=lambda each: not millivolts_in(each.unit))
-        spiky = (each for each in candidates if self._is_spiky(each))
-        beating = next(filter(self._shows_heartbeat, chain(spiky, candidates)), None)
+        spiky = next(filter(self._is_spiky, candidates), None)
+        # Its unit is not held against it: an odd one may be a title that was misread.
+        if spiky and (self._has_own_qrs(spiky) or self.judge(spiky).is_lead):
+            beating: RawChannel | None = spiky
+        else:
+            beating = next((each for each in candidates if self._on_its_own(each).is_lead), None)
         if named and not beating:
             return named[0], ()
         lead = (
             beating
-            or next(filter(self._is_spiky, candidates), None)
+            or spiky
             or next((each for each in candidates if not self._is_flag(each)), candidates[0])
         )
         reason = "the first with sharp beats" if beating else "though none has sharp beats"
@@ -125,11 +128,6 @@ class LeadFinder:
         if self._is_flag(channel):
             return Verdict.FLAG
         return Verdict.HEARTBEAT if self._has_own_qrs(channel) else Verdict.NO_HEARTBEAT
-
-    def _shows_heartbeat(self, channel: RawChannel) -> bool:
-        """Tell whether a channel could be the main lead. Its unit may be a misread title."""
-        verdict = self.judge(channel)
-        return verdict.is_lead or (verdict is Verdict.OTHER_UNIT and self._has_own_qrs(channel))
 
     def _has_own_qrs(self, channel: RawChannel) -> bool:
         # A pulse wave has beats too, and a twitching muscle is spiky too. Only an ECG has a QRS.
