@@ -39,7 +39,7 @@ class ArrayInput:
 
 
 def from_file(selection: Recording) -> ArrayInput:
-    """A file comes back as one column a channel, or in 1-D if there is only one."""
+    """Hand a file back as an array with one column a channel, or in 1-D if it has only one."""
     lead = selection.leads[0]
 
     def fits(channel: Channel) -> bool:
@@ -88,7 +88,7 @@ def _from_array(values: Any, source: Source) -> ArrayInput:
 
     if samples.ndim == 1:
         return ArrayInput(open_array(samples, source).recording(), restore)
-    channels = [RawChannel.holding(row, name=index) for index, row in enumerate(rows)]
+    channels = [RawChannel.from_array(row, name=index) for index, row in enumerate(rows)]
     selection = _select(channels, source)
     if selection.leads[0].guessed:
         # An array is given as leads, and nothing in this one sets any column apart.

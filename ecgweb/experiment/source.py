@@ -1,4 +1,4 @@
-"""Open the record that the settings name."""
+"""Open the channel that the settings name, and read it with their corrections."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,16 +37,16 @@ def as_samples(values: ArrayLike) -> Floats:
 
 
 def open_array(values: ArrayLike, source: Source) -> Channel:
-    """Treat one channel of samples in memory as a record."""
+    """Return one channel of samples in memory, at the source's rate and in its unit."""
     samples = as_samples(values)
     if samples.ndim != 1 or samples.size == 0:
         raise InputError(f"The samples have the shape {samples.shape}. Give one channel, in 1-D.")
-    parsed = ParsedFile(channels=(RawChannel.holding(samples, name=0),))
+    parsed = ParsedFile(channels=(RawChannel.from_array(samples, name=0),))
     return channel_of(parsed, "array", fs_hz=source.fs, unit=source.unit)
 
 
 def read_samples(channel: Channel, source: Source, start: int, stop: int) -> Floats:
-    """Return a stretch of the record, in which every unusable sample is NaN."""
+    """Return a stretch of the channel, in which every unusable sample is NaN."""
     check_budget()
     samples = channel.read(start, stop)
     samples[np.isinf(samples)] = np.nan
@@ -56,11 +56,13 @@ def read_samples(channel: Channel, source: Source, start: int, stop: int) -> Flo
 
 
 def read_chunks(channel: Channel, source: Source, chunk: int = CHUNK_SAMPLES) -> Iterator[Floats]:
+    """Yield the whole channel, `chunk` samples at a time."""
     for start in range(0, channel.n_samples, chunk):
         yield read_samples(channel, source, start, min(start + chunk, channel.n_samples))
 
 
 def require_rate(channel: Channel) -> float:
+    """Return the channel's rate, or ask the user for it."""
     if channel.fs_hz is None:
         raise InputError(
             "This record does not say at what rate it was sampled. "
@@ -71,5 +73,5 @@ def require_rate(channel: Channel) -> float:
 
 
 def corrections(source: Source) -> dict[str, str]:
-    """Return how the file was told to be read. Its name is left out: it may be a person's."""
+    """Return the user's corrections as text. The file's name is left out: it may be a person's."""
     return Source.read(vars(source) | {"record": None}).written()

@@ -17,7 +17,7 @@ BUNDLED_LABELS = {
 
 
 def catalogue() -> dict[str, Path]:
-    """Return each name's main file, bundled records first. A link to one always means that one."""
+    """Return each record's main file by name. A user's file cannot replace a bundled record."""
     headers = {name: BUNDLED_DATA_DIR / f"{name}.hea" for name in BUNDLED_LABELS}
     added = [*sorted(BUNDLED_DATA_DIR.glob("*.hea")), *sorted(user_data_dir().glob("*.hea"))]
     segments = {segment for header in added for segment in _segments(header)}
@@ -28,6 +28,7 @@ def catalogue() -> dict[str, Path]:
 
 
 def label(name: str) -> str:
+    """Return the name under which the page lists a record."""
     return BUNDLED_LABELS.get(name, name)
 
 

@@ -1,4 +1,4 @@
-"""Dates and times of day as headers write them. What is not certain gives None."""
+"""Parse dates and times of day from headers. An ambiguous or invalid one gives None."""
 
 import datetime
 import re
@@ -33,6 +33,7 @@ def date_of(text: str, *, day_first: bool = False) -> datetime.date | None:
 
 
 def time_of(text: str) -> datetime.time | None:
+    """Return the first time of day in a text, such as 22:41:07.25 or 10:41:07 PM."""
     if not (found := _TIME.search(text.lower())):
         return None
     hour, minute, second = map(int, found.groups()[:3])

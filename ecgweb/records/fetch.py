@@ -14,7 +14,7 @@ from ecgweb.paths import user_data_dir
 from ecgweb.records.catalogue import BUNDLED_LABELS
 from ecgweb.records.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, require_room
 from ecgweb.records.readers import loading
-from ecgweb.records.readers.formats.wfdb.header import NOTHING, read_header
+from ecgweb.records.readers.formats.wfdb.header import NULL_NAME, read_header
 from ecgweb.records.writers import safe_stem, write_record
 from ecgweb.scratch import scratch_folder
 from ecgweb.settings.declaring import quoted
@@ -59,9 +59,9 @@ def fetch(name: str) -> Path:
         with scratch_folder(header.parent) as scratch:
             draft = scratch / header.name
             main = _fetch_physionet(record, edf_suffix, draft) if found else _fetch_rat(draft)
-            recording = loading.read(main, MAX_UNPACKED_BYTES)
+            parsed = loading.read(main, MAX_UNPACKED_BYTES)
             # The header goes last, so that a record is never listed before it is whole.
-            for path in (*recording.companions, main):
+            for path in (*parsed.companions, main):
                 path.replace(header.with_name(path.name))
     except OSError as error:
         raise InputError(_reason(name, error)) from error
@@ -172,12 +172,12 @@ def _fetch_parts(url: str, record: str, target: Path, *, is_segment: bool = Fals
     """Download a header's files, under names that no other database's record can have."""
     header = read_header(target)
     renamed = {record: target.stem}
-    for segment in dict.fromkeys(name for name, _ in header.segments if name != NOTHING):
+    for segment in dict.fromkeys(name for name, _ in header.segments if name != NULL_NAME):
         if not is_segment:
             renamed[segment] = f"{target.stem}-{safe_stem(segment)}"
             _download(f"{url}/{segment}.hea", target.with_stem(renamed[segment]))
             _fetch_parts(url, segment, target.with_stem(renamed[segment]), is_segment=True)
-    for file_name in {signal.file_name for signal in header.signals} - {NOTHING}:
+    for file_name in {signal.file_name for signal in header.signals} - {NULL_NAME}:
         rest = file_name[len(record) :] if file_name.startswith(f"{record}.") else f"-{file_name}"
         renamed[file_name] = target.stem + rest
         _download(f"{url}/{file_name}", target.with_name(renamed[file_name]))

@@ -34,8 +34,8 @@ def admit(folder: Path, *, max_unpacked_bytes: int) -> Path:
         inner = new_folder(folder, "unpacked-")
         archive.unpack(uploaded[0], inner, max_unpacked_bytes)
         uploaded[0].unlink()
-    main, recording = only_recording(folder, max_unpacked_bytes)
-    kept = _clean(main, recording, max_unpacked_bytes)
+    main, parsed = only_recording(folder, max_unpacked_bytes)
+    kept = _clean(main, parsed, max_unpacked_bytes)
     for path in sorted(folder.rglob("*"), reverse=True):
         if path.is_file() and path not in kept:
             path.unlink()
@@ -47,16 +47,16 @@ def admit(folder: Path, *, max_unpacked_bytes: int) -> Path:
     return main
 
 
-def _clean(main: Path, recording: ParsedFile, max_bytes: int) -> Collection[Path]:
-    """Remove all that is personal, and return the files that are still needed."""
-    if recording.anonymise is None:
-        require_room(SAMPLE_BYTES * sum(each.n_samples for each in recording.channels), max_bytes)
+def _clean(main: Path, parsed: ParsedFile, max_bytes: int) -> Collection[Path]:
+    """Remove personal details, and return the files that are still needed."""
+    if parsed.anonymise is None:
+        require_room(SAMPLE_BYTES * sum(each.n_samples for each in parsed.channels), max_bytes)
         with scratch_folder(main.parent) as scratch:
-            snapshot.write(scratch / "snapshot", recording)
+            snapshot.write(scratch / "snapshot", parsed)
             (scratch / "snapshot").replace(main)
         return [main]
     # These are read a stretch at a time, but FLAC or a stated gap can make a tiny one endless.
-    longest = max(channel.n_samples for channel in recording.channels)
-    if longest > sum(path.stat().st_size for path in {main, *recording.companions}):
+    longest = max(channel.n_samples for channel in parsed.channels)
+    if longest > sum(path.stat().st_size for path in {main, *parsed.companions}):
         require_room(_COUNT_BYTES * longest, max_bytes)
-    return set(recording.anonymise())
+    return set(parsed.anonymise())

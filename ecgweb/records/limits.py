@@ -14,6 +14,7 @@ SAMPLE_BYTES = 8
 
 
 def size_text(n_bytes: float) -> str:
+    """Return a size in words, such as `2.1 GB`."""
     for unit, size in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
         if n_bytes >= size:
             return f"{n_bytes / size:.4g} {unit}"
@@ -21,6 +22,7 @@ def size_text(n_bytes: float) -> str:
 
 
 def require_room(n_bytes: float, max_bytes: int) -> None:
+    """Refuse a file whose content takes more than `max_bytes`."""
     if n_bytes > max_bytes:
         raise InputError(
             f"This file unpacks to at least {size_text(n_bytes)}, and the limit is "
@@ -29,6 +31,7 @@ def require_room(n_bytes: float, max_bytes: int) -> None:
 
 
 def require_few_channels(count: int) -> None:
+    """Refuse a file with more than `MAX_CHANNELS` channels."""
     if count > MAX_CHANNELS:
         raise InputError(
             f"This file has {count:,} channels, and the limit is {MAX_CHANNELS}. "
@@ -37,4 +40,5 @@ def require_few_channels(count: int) -> None:
 
 
 def is_usable_rate(fs_hz: float) -> bool:
+    """Tell whether an ECG could have been sampled at this rate."""
     return LOWEST_RATE_HZ <= fs_hz <= HIGHEST_RATE_HZ

@@ -37,10 +37,12 @@ def names_other(name: str) -> bool:
 
 
 def names_time(name: str) -> bool:
+    """Tell whether this is the name of a time, such as `t` or `timestamp`."""
     return bool(_TIME.search(name.casefold().replace("_", " ")))
 
 
 def names_counter(name: str) -> bool:
+    """Tell whether this is the name of a row count, such as `sample` or `nSeq`."""
     return bool(_COUNTER.search(name.casefold().replace("_", " ")))
 
 

@@ -8,6 +8,8 @@ from ecgweb.settings.declaring import quoted_list
 
 
 class Role(StrEnum):
+    """What a column is taken for. The values are those of the JSON."""
+
     CLOCK = "clock"
     ECG = "ecg"
     CARRIED_OVER = "carried_over"

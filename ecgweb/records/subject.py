@@ -1,4 +1,4 @@
-"""Whose recording it is, as headers are read and written."""
+"""The species, mains and simulation flag, as headers state them."""
 
 import re
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ class Subject:
 
     @classmethod
     def stated_in(cls, text: str) -> Self:
+        """Return what a header's text states, in pairs such as `species: rat`."""
+
         def value(key: str, values: str) -> str | None:
             match = re.search(rf"(?i)\b(?:{key})\b[>\"]?[ \t:=,;\"]+({values})\b", text)
             return match[1].lower() if match else None

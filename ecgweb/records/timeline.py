@@ -21,7 +21,7 @@ class Event:
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """What all of a file's channels share. The marks are read only when they are asked for."""
+    """A recording's start, events and pauses. The last two are read only on demand."""
 
     # Of the first sample, on the recorder's own clock. A file may give the time alone.
     start_date: datetime.date | None = None
@@ -39,6 +39,7 @@ class Timeline:
     def starting(
         cls, start: datetime.datetime | None, events: Callable[[], Sequence[Event]] = tuple
     ) -> "Timeline":
+        """Return a timeline that begins at this moment, if it is known."""
         if start is None:
             return cls(events=events)
         return cls(start_date=start.date(), start_time=start.time(), events=events)
@@ -48,7 +49,7 @@ class Timeline:
         return replace(self, start_date=date_of(text), start_time=time_of(text))
 
     def retimed(self, speed: float) -> "Timeline":
-        """Keep the marks on their samples, when the rate is this many times what the file says."""
+        """Rescale the times for a rate that is `speed` times what the file says."""
 
         def events() -> list[Event]:
             return [

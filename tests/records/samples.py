@@ -25,8 +25,8 @@ def breathing(n_samples=1500):
     return np.round(np.sin(np.arange(n_samples) / 150), 3)
 
 
-def whole(record):
-    return record.read(0, record.n_samples)
+def whole(channel):
+    return channel.read(0, channel.n_samples)
 
 
 def table(*columns, header=(), separator=",", end="\n"):

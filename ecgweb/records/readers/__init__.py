@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ecgweb.records.channel import Channel
-from ecgweb.records.readers import memo
+from ecgweb.records.readers import cache
 from ecgweb.records.readers.opening import channel_of
 
 
@@ -14,4 +14,4 @@ def open_channel(
 
     Opening an unchanged file again costs only a look at its size and date.
     """
-    return channel_of(memo.parsed_file(path), path.stem, channel=channel, fs_hz=fs_hz, unit=unit)
+    return channel_of(cache.parsed_file(path), path.stem, channel=channel, fs_hz=fs_hz, unit=unit)

@@ -12,8 +12,8 @@ from ecgweb.arrays import Floats
 from ecgweb.records.names import names_counter, names_ecg, names_other, names_time
 from ecgweb.records.readers import lost_rows, timing
 from ecgweb.records.readers.counts import as_signed
+from ecgweb.records.readers.gaps import Positions, with_gaps
 from ecgweb.records.readers.parsed import RawChannel
-from ecgweb.records.readers.placing import Places, placed
 from ecgweb.records.readers.timing import Timing
 from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.units import millivolts_in, seconds_in, unit_in_name
@@ -54,7 +54,7 @@ class Table:
     channels: dict[Column, RawChannel]
     others: dict[Column, ColumnRole]
     # Each row's place among the samples, which differs if rows were lost or ran backwards.
-    rows: Places | slice
+    rows: Positions | slice
 
 
 class _Kind(Enum):
@@ -79,18 +79,18 @@ def sort_columns(columns: Sequence[Column], stated_hz: float | None) -> Table:
     signals = [column for column in columns if kinds[column] is _Kind.SIGNAL]
     counters = [column for column in columns if kinds[column] is _Kind.COUNTER]
     order = slice(None, None, -1 if measured.backwards else 1)
-    places, witness = _places(clock, measured, counters, signals, order)
-    if places is not None:
-        measured = _with_lost_rows(clock, measured, places, order)
-        notes += (lost_rows.note(witness, int(places[-1]) + 1 - places.size),)
+    positions, source = _row_positions(clock, measured, counters, signals, order)
+    if positions is not None:
+        measured = _with_lost_rows(clock, measured, positions, order)
+        notes += (lost_rows.note(source, int(positions[-1]) + 1 - positions.size),)
     elif clock and measured.fs_hz and not any(map(_is_sure_counter, counters)):
-        _, stamps = timing.known(clock.values[order], clock.is_time_of_day)
+        _, stamps = timing.filled_times(clock.values[order], clock.is_time_of_day)
         notes += (_UNPLACED_LOSSES,) if lost_rows.hidden_by_jitter(stamps) else ()
     fs_hz, rate_notes = _rate(stated_hz, measured)
     channels = {}
     for column in signals:
         values, wrapped = (column.values, ()) if _is_other(column) else as_signed(column.values)
-        channel = RawChannel.holding(
+        channel = RawChannel.from_array(
             values[order],
             name=column.name,
             fs_hz=fs_hz,
@@ -100,7 +100,7 @@ def sort_columns(columns: Sequence[Column], stated_hz: float | None) -> Table:
             alias=column.alias,
             notes=(*notes, *rate_notes, *wrapped),
         )
-        channels[column] = channel if places is None else placed(channel, places)
+        channels[column] = channel if positions is None else with_gaps(channel, positions)
     return Table(
         channels=channels,
         others={
@@ -110,7 +110,7 @@ def sort_columns(columns: Sequence[Column], stated_hz: float | None) -> Table:
             for column, kind in kinds.items()
             if kind is not _Kind.SIGNAL
         },
-        rows=order if places is None else places[order],
+        rows=order if positions is None else positions[order],
     )
 
 
@@ -128,7 +128,7 @@ def is_clock(column: Column, *, is_first: bool) -> bool:
         return timing.rises_steadily(values) or timing.rises_steadily(-values)
     unlabelled = not (names_ecg(column.sensor or name) or names_counter(name))
     may_be = unlabelled and (is_first or isinstance(column.name, int))
-    return may_be and not timing.counts(values) and timing.rises_steadily(values)
+    return may_be and not timing.counts_up(values) and timing.rises_steadily(values)
 
 
 def _kind(column: Column, is_first: bool) -> _Kind:
@@ -140,7 +140,7 @@ def _kind(column: Column, is_first: bool) -> _Kind:
         return _Kind.TIME
     # A column that is named as a count stays one, however many of its rows were lost.
     is_named = names_counter(str(column.name))
-    if timing.counts(values, least_share=0.5 if is_named else 0.8):
+    if timing.counts_up(values, least_share=0.5 if is_named else 0.8):
         return _Kind.COUNTER
     is_lead = names_ecg(column.sensor or str(column.name))
     rises = is_named and not is_lead and timing.rises_steadily(values)
@@ -170,7 +170,7 @@ def _is_sure_time(column: Column) -> bool:
 
 
 def _is_sure_counter(column: Column) -> bool:
-    """Numbers that rise in ones may be milliseconds, unless they wrap or are named as a count."""
+    """Tell a counter from milliseconds that rise in ones: it wraps, or is named as a count."""
     return names_counter(str(column.name)) or bool((np.diff(column.values.astype(float)) < 0).any())
 
 
@@ -206,21 +206,21 @@ def _measure(clock: Column, values: NDArray[Any]) -> Timing:
     return timing.measure(values, seconds_in(clock.stated_unit), clock.is_time_of_day)
 
 
-def _places(
+def _row_positions(
     clock: Column | None,
     measured: Timing,
     counters: Sequence[Column],
     signals: Sequence[Column],
     order: slice,
-) -> tuple[Places | None, str]:
+) -> tuple[Positions | None, str]:
     """Return each row's place among the samples if any were lost, and the column that shows it."""
     sure = [each for each in counters if _is_sure_counter(each)]
-    witnesses = [(each, "sample counter") for each in sure[:1]]
-    if clock and (measured.fs_hz or timing.counts(clock.values[:200_000].astype(float))):
-        witnesses.append((clock, "time column"))
-    witnesses += [(each, "sample counter") for each in counters[:1] if not sure]
-    for column, witness in witnesses:
-        first, values = timing.known(column.values[order], column.is_time_of_day)
+    sources = [(each, "sample counter") for each in sure[:1]]
+    if clock and (measured.fs_hz or timing.counts_up(clock.values[:200_000].astype(float))):
+        sources.append((clock, "time column"))
+    sources += [(each, "sample counter") for each in counters[:1] if not sure]
+    for column, source in sources:
+        first, values = timing.filled_times(column.values[order], column.is_time_of_day)
         if values.size < 2:
             continue
         if column in sure:
@@ -231,16 +231,18 @@ def _places(
         if lost.any():
             steps = np.ones(column.values.size, np.int64)
             steps[first + 1 : first + 1 + lost.size] += lost
-            return np.cumsum(steps) - 1, witness
+            return np.cumsum(steps) - 1, source
     return None, ""
 
 
-def _with_lost_rows(clock: Column | None, measured: Timing, places: Places, order: slice) -> Timing:
+def _with_lost_rows(
+    clock: Column | None, measured: Timing, positions: Positions, order: slice
+) -> Timing:
     """Measure the times again, as they would be with the lost rows in them."""
     if clock is None:
         return measured
-    first, times = timing.known(clock.values[order], clock.is_time_of_day)
-    steps, known = np.diff(times), places[first : first + times.size]
+    first, times = timing.filled_times(clock.values[order], clock.is_time_of_day)
+    steps, known = np.diff(times), positions[first : first + times.size]
     # Times that run evenly over a loss were made up from the row's number, at the true rate.
     if steps.size == 0 or np.ptp(steps) < 0.5 * np.median(steps):
         return measured
@@ -249,11 +251,11 @@ def _with_lost_rows(clock: Column | None, measured: Timing, places: Places, orde
 
 def _rate(stated_hz: float | None, measured: Timing) -> tuple[float | None, tuple[str, ...]]:
     if stated_hz is None:
-        return measured.fs_hz, (*measured.doubts, *measured.faults)
+        return measured.fs_hz, (*measured.rate_notes, *measured.row_notes)
     if measured.fs_hz and abs(measured.fs_hz / stated_hz - 1) > 0.02:
         return stated_hz, (
             f"The header says {stated_hz:g} Hz, which was taken, but the time column gives "
             f"{measured.fs_hz:.5g} Hz. Set the rate (fs) if the header is wrong.",
-            *measured.faults,
+            *measured.row_notes,
         )
-    return stated_hz, measured.faults
+    return stated_hz, measured.row_notes

@@ -8,7 +8,7 @@ from typing import TextIO
 import charset_normalizer
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers.parsed import named
+from ecgweb.records.readers.parsed import quoted_name
 
 _SAMPLE_BYTES = 1 << 16
 # UTF-32's mark begins with UTF-16's, so it goes first.
@@ -29,6 +29,7 @@ def decoded(content: bytes) -> str:
 
 
 def open_text(path: Path) -> TextIO:
+    """Open a text file in its own encoding, or refuse it if it is binary."""
     with path.open("rb") as file:
         sample = file.read(_SAMPLE_BYTES)
     encoding = _encoding(sample)
@@ -40,7 +41,7 @@ def open_text(path: Path) -> TextIO:
             if path.suffix.lower() == ".dat"
             else "Export it as CSV, EDF, WFDB, DICOM, MATLAB, NumPy, WAV or .xlsx."
         )
-        raise InputError(f"{named(path)} is binary data in no format that is known. {remedy}")
+        raise InputError(f"{quoted_name(path)} is binary data in no format that is known. {remedy}")
     return path.open(encoding=encoding, errors="replace")
 
 
@@ -60,7 +61,7 @@ def _encoding(sample: bytes) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """Only the header's few words depend on this: digits are the same in every code page."""
+    """Guess the code page. Only the header depends on it, since digits are the same in all."""
     # Western text has its accents one or two at a time, and is too easily taken for another.
     if not re.search(rb"[\x80-\xff]{3}|(\x83\xca|\xa6\xcc|\xa5\xec)V", sample):
         return "cp1252"

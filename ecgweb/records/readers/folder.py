@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ecgweb.errors import InputError
 from ecgweb.records.readers import loading, recognition
-from ecgweb.records.readers.foreign import ForeignFormatError
 from ecgweb.records.readers.formats.wfdb.header import read_header
-from ecgweb.records.readers.parsed import ParsedFile, named
+from ecgweb.records.readers.parsed import ParsedFile, quoted_name
+from ecgweb.records.readers.unsupported import UnsupportedFormatError
 
 _LITTER = re.compile(r"(?i)(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
 _PAPERWORK = re.compile(r"(?i)^(readme|licen[cs]e|records$|annotators|sha\d+sums)|\.(json|md|pdf)$")
@@ -24,22 +24,24 @@ def only_recording(folder: Path, max_bytes: int) -> tuple[Path, ParsedFile]:
     for path in _candidates(folder)[:_MOST_TRIED]:
         try:
             if recognition.format_of(path) == "archive":
-                raise InputError(f"{named(path)} is an archive among other files or in another.")
-            recording = loading.read(path, max_bytes)
+                raise InputError(
+                    f"{quoted_name(path)} is an archive among other files or in another."
+                )
+            parsed = loading.read(path, max_bytes)
         except InputError as error:
             errors.append(error)
             continue
-        if found and max(channel.n_samples for channel in recording.channels) < _FEWEST_SAMPLES:
+        if found and max(channel.n_samples for channel in parsed.channels) < _FEWEST_SAMPLES:
             continue
         if found:
             raise InputError(
-                f"There are several recordings here, such as {named(found[0][0])} and "
-                f"{named(path)}. Choose the files of one."
+                f"There are several recordings here, such as {quoted_name(found[0][0])} and "
+                f"{quoted_name(path)}. Choose the files of one."
             )
-        found.append((path, recording))
+        found.append((path, parsed))
     if not found:
         # Of a foreign recording's files, the one that says what it is has the best message.
-        errors.sort(key=lambda error: not isinstance(error, ForeignFormatError))
+        errors.sort(key=lambda error: not isinstance(error, UnsupportedFormatError))
         raise errors[0] if errors else InputError("There is no file to open. Choose a recording.")
     return found[0]
 

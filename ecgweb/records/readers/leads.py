@@ -156,7 +156,7 @@ class LeadFinder:
         return _has_few_levels(probe for _, probe in self._probes(channel))
 
     def _is_spiky(self, channel: RawChannel) -> bool:
-        """Judge the kurtosis of the slope in a typical stretch, so that one artefact cannot win."""
+        """Tell whether the slope has a high kurtosis in most stretches, and not in one artefact."""
         # A difference over one mains period cancels most hum, and a shorter suits a rodent.
         lags = {max(1, round(self._rate_hz(channel) / hz)) for hz in (50, 60, 150)}
         scores = [
@@ -246,7 +246,7 @@ def _has_few_levels(blocks: Iterator[Floats]) -> bool:
 
 
 def _two_way_kurtosis(slope: Floats) -> float:
-    """Count only the lesser of rises and falls: a QRS has both, a pulse or a step only one."""
+    """Return the kurtosis of the rises or of the falls, whichever is less: a QRS has both."""
     if slope.size == 0 or (spread := slope.std()) < 1e-30:
         return 0.0
     scaled = (slope - slope.mean()) / spread

@@ -24,7 +24,10 @@ _MOST_WANDER_STEPS = 3.5
 
 
 def by_counter(counter: Floats) -> Counts:
-    """The counter may wrap. A restart, a repeated row or a garbled count loses nothing."""
+    """Count the rows that a sample counter skips.
+
+    The counter may wrap. A restart, a repeated row or a garbled count is not a loss.
+    """
     known = np.flatnonzero(np.abs(counter) < 1e15)
     lost = np.zeros(counter.size - 1, np.int64)
     ahead, period = counter[known] - known, _period(counter[known])
@@ -38,11 +41,14 @@ def by_counter(counter: Floats) -> Counts:
     if period:
         skips = (skips + 1) % period - 1
     lost[known[1:] - 1] = np.maximum(np.round(skips), 0)
-    return _within_reason(lost)
+    return _without_long_pauses(lost)
 
 
 def by_times(times: Floats, signals: Sequence[NDArray[Any]]) -> Counts:
-    """A late stamp is no loss: the rows after it catch up, or it fits no whole number of steps."""
+    """Count the rows that are missing between evenly spaced times.
+
+    A late stamp is not a loss: the rows after it catch up, or it fits no whole number of steps.
+    """
     steps = np.diff(times)
     lost = np.zeros(steps.size, np.int64)
     usual = float(np.median(steps)) if steps.size >= 20 else 0.0
@@ -74,7 +80,7 @@ def by_times(times: Floats, signals: Sequence[NDArray[Any]]) -> Counts:
     brief = multiples[at] <= _PAUSE_STEPS
     if pinned[brief].sum() >= 0.9 * brief.sum():
         lost[at[pinned]] = np.minimum(multiples[at[pinned]] - 1, 2**40)
-    return _within_reason(lost)
+    return _without_long_pauses(lost)
 
 
 def hidden_by_jitter(times: Floats) -> bool:
@@ -103,10 +109,10 @@ def hidden_by_jitter(times: Floats) -> bool:
     return bool(np.ptp(lateness[earliest] - line) > _MOST_WANDER_STEPS * mean - min(steps.min(), 0))
 
 
-def note(witness: str, n_lost: int) -> str:
+def note(source: str, n_lost: int) -> str:
     """Say how many rows were lost, and which column shows it."""
     rows, were = ("row is", "was") if n_lost == 1 else ("rows are", "were")
-    return f"The {witness} shows that {n_lost:,} {rows} missing, which {were} read as gaps."
+    return f"The {source} shows that {n_lost:,} {rows} missing, which {were} read as gaps."
 
 
 def _period(counter: Floats) -> float | None:
@@ -134,8 +140,9 @@ def _tick(steps: Floats, usual: float) -> float:
 
 
 def _doubles_are_losses(doubles: Mask, signals: Sequence[NDArray[Any]]) -> bool:
-    """In whole milliseconds, 1000 Hz with every twelfth row lost has the very times of 917 Hz.
+    """Tell whether steps of twice the usual length are lost rows, or come from rounding.
 
+    In whole milliseconds, 1000 Hz with every twelfth row lost has the same times as 917 Hz.
     The signal tells them apart: over a lost row it moves twice as far as its slope predicts.
     """
     for signal in signals[:4]:
@@ -167,7 +174,7 @@ def _in_order(times: Floats, at: Counts) -> Mask:
     return np.asarray((latest[at] < middles) & (earliest[at + 1] > middles))
 
 
-def _within_reason(lost: Counts) -> Counts:
+def _without_long_pauses(lost: Counts) -> Counts:
     """Leave out any pause that is longer than all the rows together."""
     lost[lost > lost.size] = 0
     return lost if lost.sum() <= _MOST_MISSING * lost.size else np.zeros_like(lost)

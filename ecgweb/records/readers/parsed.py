@@ -1,4 +1,4 @@
-"""All that a reader finds in a file, before a channel is chosen."""
+"""The types that every reader returns, and the errors that they share."""
 
 import importlib
 import traceback
@@ -23,7 +23,7 @@ from ecgweb.settings.declaring import quoted
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RawChannel:
-    """One signal. `read(start, stop)` gives a new array in the file's own unit."""
+    """One signal as its file stores it. `read(start, stop)` gives a new array in `unit`."""
 
     name: str | int
     n_samples: int
@@ -46,7 +46,8 @@ class RawChannel:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def holding(cls, values: NDArray[Any], **details: Any) -> Self:
+    def from_array(cls, values: NDArray[Any], **details: Any) -> Self:
+        """Return a channel that reads from an array in memory."""
         details.setdefault("resolution", 1.0 if values.dtype.kind in "iu" else None)
         return cls(
             n_samples=values.size,
@@ -55,7 +56,7 @@ class RawChannel:
         )
 
     @classmethod
-    def scaled(
+    def from_digital(
         cls,
         digits: NDArray[Any],
         step: float,
@@ -104,13 +105,13 @@ def stored_timeline(start: str | None, rows: Iterable[Sequence[Any]]) -> Timelin
     return Timeline(events=lambda: events).with_start(str(start))
 
 
-def named(path: Path) -> str:
+def quoted_name(path: Path) -> str:
     """Return a file's name for a message, which must never show the folder."""
     return quoted(path.name, longest=80)
 
 
-def imported(module: str, path: Path) -> ModuleType:
-    """Import what a file needs only now: the libraries are slow to load, and may be missing."""
+def import_for_file(module: str, path: Path) -> ModuleType:
+    """Import a module that a file needs, or say which library to install."""
     try:
         return importlib.import_module(module)
     except (ImportError, OSError) as error:
@@ -119,37 +120,39 @@ def imported(module: str, path: Path) -> ModuleType:
         name = error.name if isinstance(error, ModuleNotFoundError) else frame.f_globals["__name__"]
         library = str(name).partition(".")[0]
         raise InputError(
-            f"{named(path)} needs the library {library}, which is missing or cannot be loaded. "
-            f"Install it with `python -m pip install {library}`, or export the recording as CSV."
+            f"{quoted_name(path)} needs the library {library}, which is missing or cannot be "
+            f"loaded. Install it with `python -m pip install {library}`, or export the "
+            "recording as CSV."
         ) from error
 
 
-def cut_short(path: Path, found_bytes: int, expected_bytes: int) -> InputError:
+def truncation_error(path: Path, found_bytes: int, expected_bytes: int) -> InputError:
+    """Return the error for a file that is shorter than its header says."""
     return InputError(
-        f"{named(path)} is truncated: it has {found_bytes:,} bytes, and its header promises "
+        f"{quoted_name(path)} is truncated: it has {found_bytes:,} bytes, and its header promises "
         f"{expected_bytes:,}. Copy or export it again."
     )
 
 
-def ends_early(path: Path, held_s: float, promised_s: float) -> tuple[str, ...]:
+def early_end_notes(path: Path, held_s: float, promised_s: float) -> tuple[str, ...]:
     """Return a note if a file stops before its header says, as when a battery runs flat."""
     if held_s >= promised_s:
         return ()
     return (
-        f"{named(path)} ends early: the last {promised_s - held_s:,.6g} s of the "
+        f"{quoted_name(path)} ends early: the last {promised_s - held_s:,.6g} s of the "
         f"{promised_s:,.6g} s that its header promises are missing. The rest was read.",
     )
 
 
 @contextmanager
-def refusing_damage(path: Path, kind: str) -> Iterator[None]:
-    """Word the failure of a format's library, which may raise anything and name any path."""
+def refuse_if_damaged(path: Path, kind: str) -> Iterator[None]:
+    """Turn any failure of a format's library into an InputError that shows no path."""
     try:
         yield
     except (InputError, OverBudgetError):
         raise
     except Exception as error:
         raise InputError(
-            f"{named(path)} cannot be read as {kind}: it is truncated, damaged or of another "
+            f"{quoted_name(path)} cannot be read as {kind}: it is truncated, damaged or of another "
             "kind. Copy or export it again."
         ) from error

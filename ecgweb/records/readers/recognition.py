@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ecgweb.errors import InputError
 from ecgweb.records import limits
-from ecgweb.records.readers import foreign
+from ecgweb.records.readers import unsupported
 from ecgweb.records.readers.decoding import decoded
-from ecgweb.records.readers.foreign import ForeignFormatError
-from ecgweb.records.readers.parsed import named, refusing_damage
+from ecgweb.records.readers.parsed import quoted_name, refuse_if_damaged
+from ecgweb.records.readers.unsupported import UnsupportedFormatError
 
 _HEAD_BYTES = 4096
 # Each format is the module of that name in `formats`.
@@ -51,22 +51,23 @@ def main_file(path: Path) -> Path:
         problem = "is a folder. Choose a file in it" if path.is_dir() else "does not exist"
     except OSError as error:
         problem = f"cannot be opened: {error.strerror}"
-    raise InputError(f"{named(path)} {problem}.", setting="record")
+    raise InputError(f"{quoted_name(path)} {problem}.", setting="record")
 
 
 def _possible_headers(path: Path) -> list[Path]:
-    """A record with several signal files names them after itself, as `rec_e.dat` for `rec`."""
+    """Return the WFDB headers that may list this file, such as `rec.hea` for `rec_e.dat`."""
     ends = [len(path.stem), *(mark.start() for mark in re.finditer(r"[-_.]", path.stem))]
     return [path.with_name(path.stem[:end] + suffix) for end in ends for suffix in (".hea", ".HEA")]
 
 
 def format_of(path: Path) -> str:
+    """Return the name of the module in `formats` that reads this file, or refuse it."""
     size = path.stat().st_size
     if size == 0:
-        raise InputError(f"{named(path)} is empty. Copy or export it again.")
+        raise InputError(f"{quoted_name(path)} is empty. Copy or export it again.")
     if size > limits.MAX_FILE_BYTES:
         raise InputError(
-            f"{named(path)} is {limits.size_text(size)}, and the limit is "
+            f"{quoted_name(path)} is {limits.size_text(size)}, and the limit is "
             f"{limits.size_text(limits.MAX_FILE_BYTES)}. Save a shorter stretch or fewer channels."
         )
     head, suffix = _head(path), path.suffix.lower()
@@ -74,13 +75,13 @@ def format_of(path: Path) -> str:
         return _zip_format(path) if head.startswith(b"PK") else found
     # Text is known by its words, whatever their encoding.
     words = decoded(head).encode()
-    for mark, known in foreign.BY_SIGNATURE.items():
+    for mark, known in unsupported.BY_SIGNATURE.items():
         if re.match(mark, head, re.S) or re.match(mark, words, re.S):
-            raise ForeignFormatError(path, *known)
+            raise UnsupportedFormatError(path, *known)
     if _is_xml(path, words):
         return "aecg"
-    if suffix in foreign.BY_EXTENSION and b"\0" in words:
-        raise ForeignFormatError(path, *foreign.BY_EXTENSION[suffix])
+    if suffix in unsupported.BY_EXTENSION and b"\0" in words:
+        raise UnsupportedFormatError(path, *unsupported.BY_EXTENSION[suffix])
     if suffix == ".hea":
         return "wfdb"
     if b"\0" in head or not head.isascii():
@@ -89,9 +90,9 @@ def format_of(path: Path) -> str:
 
 
 def _is_xml(path: Path, words: bytes) -> bool:
-    """A table too may begin with a bracket, as in `<time>,<ecg>`, but it does not end with one."""
+    """Tell XML from a table that also begins with a bracket, such as `<time>,<ecg>`."""
     if re.match(_WEB_PAGE, words, re.S):
-        raise ForeignFormatError(path, *foreign.BY_XML_ROOT["html"])
+        raise UnsupportedFormatError(path, *unsupported.BY_XML_ROOT["html"])
     if not re.match(rb"\s*<", words):
         return False
     with path.open("rb") as file:
@@ -110,10 +111,10 @@ def _matching(signatures: dict[str, bytes], head: bytes) -> str | None:
 
 
 def _zip_format(path: Path) -> str:
-    with refusing_damage(path, "a zip, .xlsx or .npz file"), zipfile.ZipFile(path) as archive:
+    with refuse_if_damaged(path, "a zip, .xlsx or .npz file"), zipfile.ZipFile(path) as archive:
         names = archive.namelist()
     if "xl/workbook.xml" in names:
         return "xlsx"
-    for member in foreign.BY_ZIP_MEMBER.keys() & names:
-        raise ForeignFormatError(path, *foreign.BY_ZIP_MEMBER[member])
+    for member in unsupported.BY_ZIP_MEMBER.keys() & names:
+        raise UnsupportedFormatError(path, *unsupported.BY_ZIP_MEMBER[member])
     return "npy" if names and all(name.endswith(".npy") for name in names) else "archive"

@@ -21,19 +21,22 @@ _BREAK_STEPS = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Timing:
+    """The rate that a time column gives, and what is wrong with it."""
+
     fs_hz: float | None = None
     backwards: bool = False
     # Notes on the rate, which a stated one makes needless, and on the rows themselves.
-    doubts: tuple[str, ...] = ()
-    faults: tuple[str, ...] = ()
+    rate_notes: tuple[str, ...] = ()
+    row_notes: tuple[str, ...] = ()
 
 
-def counts(values: Floats, least_share: float = 0.8) -> bool:
+def counts_up(values: Floats, least_share: float = 0.8) -> bool:
     """Tell whether the values go up by one, perhaps wrapping or skipping."""
     return values.size > 1 and bool(np.mean(np.diff(values) == 1) >= least_share)
 
 
 def rises_steadily(values: Floats) -> bool:
+    """Tell whether the values rise at a roughly constant pace, as a clock's do."""
     if values.size < 3:
         return values.size == 2 and bool(values[1] > values[0])
     steps = np.diff(values)
@@ -57,32 +60,36 @@ def advances(values: Floats) -> bool:
 
 def measure(column: NDArray[Any], unit_s: float | None, is_time_of_day: bool) -> Timing:
     """Return the rate from the span of the times, less any pauses."""
-    _, times = known(column, is_time_of_day)
+    _, times = filled_times(column, is_time_of_day)
     if times.size < 2:
         return Timing()
     if np.median(_strides(times)) < 0 and np.mean(np.diff(times) > 0) < 0.01:
         forward = measure(column[::-1], unit_s, is_time_of_day)
         note = "The times run backwards, so the rows were read from last to first."
-        return dataclasses.replace(forward, backwards=True, faults=(*forward.faults, note))
-    step, uncertainty, faults = _mean_step(times)
+        return dataclasses.replace(forward, backwards=True, row_notes=(*forward.row_notes, note))
+    step, uncertainty, row_notes = _mean_step(times)
     if step <= 0:
-        return Timing(doubts=("The time column does not advance, so it gives no rate.",))
+        return Timing(rate_notes=("The time column does not advance, so it gives no rate.",))
     if unit_s is None and step == 1 and times[0] < 1e12:
-        return Timing(doubts=("The time column has no unit and counts in ones, so gives no rate.",))
-    doubts: tuple[str, ...] = ()
+        return Timing(
+            rate_notes=("The time column has no unit and counts in ones, so gives no rate.",)
+        )
+    rate_notes: tuple[str, ...] = ()
     if unit_s is None:
         unit, unit_s = _likely_unit(step, times[0])
         if unit != "seconds":
-            doubts = (f"The time column gives no unit, and was taken to be in {unit}.",)
+            rate_notes = (f"The time column gives no unit, and was taken to be in {unit}.",)
     fs_hz = 1 / max(step * unit_s, 1e-30)
     nearest = round(fs_hz)
     fs_hz = nearest if abs(nearest / fs_hz - 1) <= uncertainty else float(f"{fs_hz:.9g}")
     if not is_usable_rate(fs_hz):
-        return Timing(doubts=(f"The time column gives {fs_hz:.3g} Hz, which is no ECG's rate.",))
-    return Timing(fs_hz=float(fs_hz), doubts=doubts, faults=faults)
+        return Timing(
+            rate_notes=(f"The time column gives {fs_hz:.3g} Hz, which is no ECG's rate.",)
+        )
+    return Timing(fs_hz=float(fs_hz), rate_notes=rate_notes, row_notes=row_notes)
 
 
-def known(column: NDArray[Any], is_time_of_day: bool) -> tuple[int, Floats]:
+def filled_times(column: NDArray[Any], is_time_of_day: bool) -> tuple[int, Floats]:
     """Return the first row with a time, and the times from there to the last, none missing."""
     times = np.asarray(column, dtype=np.float64)
     usable = np.abs(times) < 1e30
@@ -105,7 +112,7 @@ def _strides(times: Floats) -> Floats:
 
 def _mean_step(times: Floats) -> tuple[float, float, tuple[str, ...]]:
     """Return the step, the share by which rounding leaves it uncertain, and notes on faults."""
-    faults = []
+    row_notes = []
     if (disordered := int((np.diff(times) < 0).sum())) and times.size > 20:
         # Leaves rising times as they are, and removes strays.
         times = ndimage.median_filter(times, 5)[2:-2]
@@ -120,19 +127,19 @@ def _mean_step(times: Floats) -> tuple[float, float, tuple[str, ...]]:
         disordered -= int((steps[breaks] < 0).sum())
         # The median has blunted the steps on either side.
         steps = steps[~ndimage.binary_dilation(breaks, iterations=3)]
-        faults.append(
+        row_notes.append(
             f"The time column jumps {'once' if count == 1 else f'{count} times'}. The samples "
             "were joined there, and a filter may ring at a joint."
         )
     if disordered > 0:
-        faults.append(
+        row_notes.append(
             f"{disordered:,} of the times {'is' if disordered == 1 else 'are'} out of order. "
             "The rows were kept in the file's order."
         )
     span = float(steps.sum())
     if span <= 0:
         return 0.0, 0.0, ()
-    return span / steps.size, min(float(np.ptp(steps)) / span, 1e-3), tuple(faults)
+    return span / steps.size, min(float(np.ptp(steps)) / span, 1e-3), tuple(row_notes)
 
 
 def _breaks(steps: Floats, usual: float) -> Mask:

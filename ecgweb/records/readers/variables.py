@@ -30,7 +30,8 @@ _NUMERIC, _TEXT = "iuf", "US"
 _SHORTEST_SHARE = 0.02
 
 
-def recording_of(variables: Variables, max_bytes: int) -> ParsedFile:
+def parse_variables(variables: Variables, max_bytes: int) -> ParsedFile:
+    """Return the channels among a file's named arrays, with their rates, names and units."""
     signals = signals_in(variables)
     require_few_channels(sum(len(rows) for rows in signals.values()))
     require_room(SAMPLE_BYTES * sum(rows.size for rows in signals.values()), max_bytes)
@@ -91,7 +92,7 @@ def is_time_variable(name: str) -> bool:
     return names_time(name.rpartition(".")[2])
 
 
-def _nearest(variables: Variables, signal: str, pattern: str, kinds: str) -> list[NDArray[Any]]:
+def _find_arrays(variables: Variables, signal: str, pattern: str, kinds: str) -> list[NDArray[Any]]:
     """Return the arrays with such a name, those in the signal's own struct first."""
     names = [
         name
@@ -125,7 +126,7 @@ def _rate_hz(variables: Variables, signal: str, signals: Collection[str]) -> flo
     usable = {k: v for k, v in variables.items() if k.rpartition(".")[0] not in theirs}
 
     def numbers(pattern: str) -> list[float]:
-        arrays = _nearest(usable, signal, pattern, _NUMERIC)
+        arrays = _find_arrays(usable, signal, pattern, _NUMERIC)
         single = (float(each.flat[0]) for each in arrays if each.min() == each.max())
         return [value for value in single if 0 < value < np.inf]
 
@@ -143,7 +144,7 @@ def _rate_hz(variables: Variables, signal: str, signals: Collection[str]) -> flo
         found = own[:1] or numbers(named_for("ecg")) or numbers("|".join(loose) or "(?!)")
         return found[0] if len(set(found)) == 1 else None
     interval = intervals[0]
-    units = [_texts(each)[0] for each in _nearest(variables, signal, "isiunits?", _TEXT)]
+    units = [_texts(each)[0] for each in _find_arrays(variables, signal, "isiunits?", _TEXT)]
     interval_s = interval * (seconds_in(units[0] if units else None) or 1)
     # An interval that long is in some unit that the file does not give.
     return float(f"{1 / interval_s:.9g}") if interval_s <= 0.1 else None
@@ -151,7 +152,7 @@ def _rate_hz(variables: Variables, signal: str, signals: Collection[str]) -> flo
 
 def _columns(variables: Variables, name: str, rows: NDArray[Any], alone: bool) -> Iterator[Column]:
     def listed(pattern: str, kinds: str, sizes: Sequence[int]) -> NDArray[Any] | None:
-        arrays = _nearest(variables, name, pattern, kinds)
+        arrays = _find_arrays(variables, name, pattern, kinds)
         fitting = (np.resize(each, len(rows)) for each in arrays if each.size in sizes)
         return next(fitting, None)
 

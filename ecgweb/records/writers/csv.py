@@ -24,10 +24,12 @@ _CHECK_SAMPLES = 8
 
 
 def paths(path: Path, timeline: Timeline) -> list[Path]:
+    """Return the table and its sidecar."""
     return [path, path.with_suffix(".json")]
 
 
 def write(targets: Sequence[Path], description: Description) -> list[str]:
+    """Write both files, and return notes on what a CSV cannot hold."""
     table, sidecar = targets
     frames = Frames.of(description, one_rate=True)
     # Fifteen digits give back any number that was typed or printed with no more.

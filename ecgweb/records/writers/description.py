@@ -21,6 +21,8 @@ _SPELLINGS = str.maketrans(
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
+    """All that a writer needs: the channels, and how they were made."""
+
     channels: tuple[Channel, ...]
     # One of them. It gives the subject and the timeline, and the rate where only one can be held.
     lead: Channel
@@ -53,18 +55,22 @@ def in_file_unit(channel: Channel) -> Channel:
 
 
 def name_of(channel: Channel) -> str:
+    """Return the channel's name as text, such as `channel 0` where it has none."""
     return channel.name if isinstance(channel.name, str) else f"channel {channel.name}"
 
 
 def unit_of(channel: Channel) -> str | None:
+    """Return the unit of the values that the channel reads, voltage or not."""
     return channel.units or channel.file_unit
 
 
 def listed(channels: Iterable[Channel]) -> str:
+    """Return the channels' names in quotes, for a note."""
     return quoted_list([name_of(channel) for channel in channels])
 
 
 def one_line(text: str) -> str:
+    """Return the text without line breaks or other control characters."""
     return printable(text).strip()
 
 

@@ -19,6 +19,8 @@ _LONGEST_FRAME_S = 60
 
 @dataclass(frozen=True, kw_only=True)
 class Frames:
+    """The channels that fit one frame rate, and how many samples each has in a frame."""
+
     rate_hz: float
     channels: tuple[Channel, ...]
     per_frame: tuple[int, ...]
@@ -50,7 +52,7 @@ class Frames:
 
     @property
     def lengths(self) -> list[float]:
-        """Each channel's, in frames."""
+        """Each channel's length in frames."""
         pairs = zip(self.channels, self.per_frame, strict=True)
         return [channel.n_samples / per_frame for channel, per_frame in pairs]
 

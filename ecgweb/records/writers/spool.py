@@ -13,7 +13,7 @@ from ecgweb.records.limits import SAMPLE_BYTES
 
 
 def spooled(channel: Channel, chunks: Iterable[Floats], folder: Path) -> Channel:
-    """Return the record with the chunks for its samples. It lasts as long as the folder."""
+    """Return the channel with the chunks for its samples. It lasts as long as the folder."""
     path = folder / f"{secrets.token_hex(6)}.spool"
     with path.open("wb") as file:
         for chunk in chunks:

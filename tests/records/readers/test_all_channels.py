@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from ecgweb.errors import InputError
 from ecgweb.records.intake import admit
-from ecgweb.records.readers import memo, open_channel
+from ecgweb.records.readers import cache, open_channel
 from ecgweb.records.timeline import Event
 from tests.records.samples import breathing, ecg_mv, mend, open_text, save_wfdb, table, whole
 
@@ -42,32 +42,32 @@ def test_every_channel_comes_with_its_rate_unit_step_clock_and_events(study, rou
     elif route == "zipped":
         study = study.with_name("a.zip")
         shutil.make_archive(study.with_suffix(""), "zip", study.parent, "rec.edf")
-    channels = open_channel(study).recording()
-    assert [(each.name, each.fs_hz, each.units, each.file_unit) for each in channels.channels] == [
+    recording = open_channel(study).recording()
+    assert [(each.name, each.fs_hz, each.units, each.file_unit) for each in recording.channels] == [
         ("ABP", 50, None, "mmHg"),
         ("II", 250, "mV", "uV"),
         ("Chest", 250, "mV", "uV"),
         ("Temp", 1, None, "degC"),
     ]
-    named, shaped = channels.leads
+    named, shaped = recording.leads
     assert_allclose([whole(named), whole(shaped)], [ECG, -ECG], atol=1e-4)
     assert (named.prefilter, shaped.transducer) == ("HP:0.1Hz", "AgAgCl")
     assert named.resolution == pytest.approx(1e-4)
-    assert channels.notes == ("Not named as an ECG, but taken for one: “Chest”.",)
+    assert recording.notes == ("Not named as an ECG, but taken for one: “Chest”.",)
     assert named.timeline.start_text == "2024-05-17T22:41:07"
     assert list(named.timeline.events()) == [Event(2, None, "dose")]
 
 
 def test_a_corrected_rate_holds_for_all_channels_and_a_unit_for_the_leads(study):
-    records = open_channel(study, fs_hz=500, unit="mV").recording().channels
-    assert [each.fs_hz for each in records] == [100, 500, 500, 2]
-    assert [each.units for each in records] == [None, "mV", "mV", None]
+    channels = open_channel(study, fs_hz=500, unit="mV").recording().channels
+    assert [each.fs_hz for each in channels] == [100, 500, 500, 2]
+    assert [each.units for each in channels] == [None, "mV", "mV", None]
 
 
 def test_a_nameless_column_without_beats_is_no_lead(tmp_path):
-    channels = open_text(tmp_path, table(breathing(), ECG, -ECG, header=["fs: 250"])).recording()
-    assert [lead.name for lead in channels.leads] == [1, 2]
-    assert "showing no heartbeat: “0”" in channels.notes[1]
+    recording = open_text(tmp_path, table(breathing(), ECG, -ECG, header=["fs: 250"])).recording()
+    assert [lead.name for lead in recording.leads] == [1, 2]
+    assert "showing no heartbeat: “0”" in recording.notes[1]
 
 
 @pytest.mark.parametrize("route", ["uploaded", "zipped"])
@@ -79,7 +79,7 @@ def test_annotation_files_stay_with_their_record(tmp_path, route):
     shutil.make_archive(tmp_path / "rec", "zip", folder)
     path = tmp_path / "rec.zip" if route == "zipped" else admit(folder, max_unpacked_bytes=10**6)
     timeline = open_channel(path).timeline
-    memo._remembered.clear()
+    cache._entries.clear()
     gc.collect()
     assert (timeline.annotation_files(), timeline.frame_hz) == ({"qrs": content}, 250)
     assert list(timeline.events()) == [Event(0.3, None, "N"), Event(1.132, None, "V")]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from ecgweb.errors import InputError
 from ecgweb.records import limits
-from ecgweb.records.readers import loading, memo, open_channel
+from ecgweb.records.readers import cache, loading, open_channel
 from tests.records.samples import ecg_mv, open_text, save_wfdb, table, whole
 
 ECG = ecg_mv(300)
@@ -34,7 +34,7 @@ def test_overriding_what_a_file_says_is_noted(tmp_path):
     assert ["replaces" in note for note in channel.notes] == [True, True]
 
 
-def test_changing_what_was_read_does_not_change_the_record(tmp_path):
+def test_changing_what_was_read_does_not_change_the_channel(tmp_path):
     channel = open_text(tmp_path, table(ECG))
     whole(channel)[:] = 0
     assert_allclose(whole(channel), ECG)
@@ -43,8 +43,8 @@ def test_changing_what_was_read_does_not_change_the_record(tmp_path):
 def test_many_threads_share_one_parse(tmp_path, parses):
     (tmp_path / "ecg.csv").write_text(table(ECG))
     with ThreadPoolExecutor(8) as pool:
-        records = list(pool.map(open_channel, [tmp_path / "ecg.csv"] * 32))
-    assert len(parses) == len({record.digest for record in records}) == 1
+        channels = list(pool.map(open_channel, [tmp_path / "ecg.csv"] * 32))
+    assert len(parses) == len({channel.digest for channel in channels}) == 1
 
 
 def test_the_digest_follows_the_signal_file_and_not_the_folder(tmp_path):
@@ -60,7 +60,7 @@ def test_the_digest_follows_the_signal_file_and_not_the_folder(tmp_path):
 
 
 def test_the_oldest_file_is_forgotten_once_memory_is_full(tmp_path, parses, monkeypatch):
-    monkeypatch.setattr(memo, "MOST_HELD_BYTES", 2.5 * ECG.nbytes)
+    monkeypatch.setattr(cache, "MOST_HELD_BYTES", 2.5 * ECG.nbytes)
     for name in "abc":
         open_text(tmp_path, table(ECG), name=name)
     for name in "cba":

@@ -77,7 +77,7 @@ def test_every_public_file_reads_the_same_once_uploaded(cases, tmp_path):
         for fact in ("record_name", "fs_hz", "fs_source", "name", "all_names", "units", "notes"):
             assert getattr(after, fact) == getattr(before, fact), path.name
         assert after.timeline.start_text == before.timeline.start_text, path.name
-        leads = (record.recording().leads for record in (after, before))
+        leads = (channel.recording().leads for channel in (after, before))
         for stored, original in zip(*leads, strict=True):
             np.testing.assert_array_equal(whole(stored), whole(original))
 

@@ -6,8 +6,13 @@ from pathlib import Path
 import bioread
 
 from ecgweb.records.limits import SAMPLE_BYTES, require_few_channels, require_room
-from ecgweb.records.readers.inflation import require_room_for_streams
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, cut_short, refusing_damage
+from ecgweb.records.readers.parsed import (
+    ParsedFile,
+    RawChannel,
+    refuse_if_damaged,
+    truncation_error,
+)
+from ecgweb.records.readers.unpacked_size import require_room_for_streams
 from ecgweb.records.timeline import Event, Timeline
 
 # It prints its complaints about markers and journals, which the samples do not need.
@@ -15,7 +20,8 @@ logging.getLogger("bioread").disabled = True
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
-    with refusing_damage(path, "a BIOPAC .acq file"), path.open("rb") as file:
+    """Read all channels into memory, with the markers as events."""
+    with refuse_if_damaged(path, "a BIOPAC .acq file"), path.open("rb") as file:
         headers = bioread.reader_for_streaming(file)
         listed = headers.datafile.channels
         require_few_channels(len(listed))
@@ -27,7 +33,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         ]
         promised = max([headers.data_start_offset + headers.data_length, *map(sum, spans)])
         if (size := path.stat().st_size) < promised:
-            raise cut_short(path, size, promised)
+            raise truncation_error(path, size, promised)
         require_room_for_streams(file, spans, max_bytes)
         file.seek(0)
         content = bioread.read(file)
@@ -40,7 +46,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         )
         return ParsedFile(
             channels=tuple(
-                RawChannel.holding(
+                RawChannel.from_array(
                     channel.data,
                     name=channel.name,
                     fs_hz=float(f"{channel.samples_per_second:.12g}"),

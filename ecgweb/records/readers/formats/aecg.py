@@ -13,10 +13,10 @@ from ecgweb.budget import check_budget
 from ecgweb.errors import InputError
 from ecgweb.records.dates import compact_moment
 from ecgweb.records.limits import require_few_channels, require_room
-from ecgweb.records.readers import foreign
+from ecgweb.records.readers import unsupported
 from ecgweb.records.readers.decoding import open_text
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, refusing_damage
-from ecgweb.records.readers.placing import on_one_clock
+from ecgweb.records.readers.gaps import align_strips
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, quoted_name, refuse_if_damaged
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.units import millivolts_in, seconds_in
 
@@ -26,7 +26,8 @@ _KIND = "an HL7 aECG file"
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
-    with refusing_damage(path, _KIND):
+    """Read the leads of the first rhythm strip into memory."""
+    with refuse_if_damaged(path, _KIND):
         root = _parsed(path, max_bytes)
         # A median beat is mostly derived from a series, and so lies deeper than these.
         rhythms = [
@@ -35,7 +36,9 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             if _attribute(series, "code", "code") != "REPRESENTATIVE_BEAT"
         ]
         if not rhythms:
-            raise InputError(f"{named(path)} holds no rhythm strip. Export it again with one.")
+            raise InputError(
+                f"{quoted_name(path)} holds no rhythm strip. Export it again with one."
+            )
         start = compact_moment(_attribute(rhythms[0], "effectiveTime/{*}low"))
         start = start or compact_moment(_attribute(root, "effectiveTime/*"))
         sets = rhythms[0].findall("{*}component/{*}sequenceSet")
@@ -45,7 +48,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         strips = [strip for each in sets for strip in _strips(each, start)]
         notes = [f"The first of the file's {len(rhythms)} rhythm strips was read."]
         return ParsedFile(
-            channels=tuple(on_one_clock(strips, start)),
+            channels=tuple(align_strips(strips, start)),
             timeline=Timeline.starting(start),
             notes=tuple(notes * (len(rhythms) > 1)),
             held_bytes=sum(8 * channel.n_samples for _, channel in strips),
@@ -59,15 +62,15 @@ def _parsed(path: Path, max_bytes: int) -> Element:
             root: Element = next(elements)
         except DefusedXmlException:
             raise InputError(
-                f"{named(path)} declares XML entities, which are never expanded. Export it again "
-                "without them."
+                f"{quoted_name(path)} declares XML entities, which are never expanded. Export it "
+                "again without them."
             ) from None
         except ParseError:
-            raise foreign.ForeignFormatError(path, *foreign.OTHER_XML) from None
+            raise unsupported.UnsupportedFormatError(path, *unsupported.OTHER_XML) from None
         name = root.tag.rpartition("}")[2].casefold()
         if name != "annotatedecg":
-            raise foreign.ForeignFormatError(
-                path, *foreign.BY_XML_ROOT.get(name, foreign.OTHER_XML)
+            raise unsupported.UnsupportedFormatError(
+                path, *unsupported.BY_XML_ROOT.get(name, unsupported.OTHER_XML)
             )
         held_bytes = _COPIES * path.stat().st_size
         require_room(held_bytes, max_bytes)
@@ -104,7 +107,7 @@ def _channel(sequence: Element, fs_hz: float) -> RawChannel:
     origin *= (millivolts_in(origin_unit or unit) or 1) / (millivolts_in(unit) or 1)
     step = float(_attribute(sequence, "value/{*}scale"))
     name = _attribute(sequence, "code", "code")
-    return RawChannel.scaled(digits, step, origin, name=name, fs_hz=fs_hz, unit=unit or None)
+    return RawChannel.from_digital(digits, step, origin, name=name, fs_hz=fs_hz, unit=unit or None)
 
 
 def _seconds(clock: Element, name: str) -> float:

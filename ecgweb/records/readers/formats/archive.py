@@ -16,8 +16,8 @@ from typing import TypeVar
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_room
 from ecgweb.records.readers.folder import only_recording
-from ecgweb.records.readers.inflation import require_room_for_zip
-from ecgweb.records.readers.parsed import ParsedFile, named, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, quoted_name, refuse_if_damaged
+from ecgweb.records.readers.unpacked_size import require_room_for_zip
 from ecgweb.scratch import new_folder
 
 _STEP_BYTES = 1 << 20
@@ -37,25 +37,26 @@ class _Scratch:
         self.path = new_folder(prefix="ecgweb-")
         weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
-    def kept_by(self, function: Callable[..., _Found]) -> Callable[..., _Found]:
+    def kept_alive_by(self, function: Callable[..., _Found]) -> Callable[..., _Found]:
         return lambda *values, _keep=self: function(*values)
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Unpack the archive to a scratch folder, and read the one recording in it."""
     scratch = _Scratch()
     unpack(path, scratch.path, max_bytes)
-    _, recording = only_recording(scratch.path, max_bytes)
-    timeline = recording.timeline
+    _, parsed = only_recording(scratch.path, max_bytes)
+    timeline = parsed.timeline
     return replace(
-        recording,
+        parsed,
         channels=tuple(
-            replace(each, read=scratch.kept_by(each.read)) for each in recording.channels
+            replace(each, read=scratch.kept_alive_by(each.read)) for each in parsed.channels
         ),
         timeline=replace(
             timeline,
-            events=scratch.kept_by(timeline.events),
-            runs=scratch.kept_by(timeline.runs),
-            annotation_files=scratch.kept_by(timeline.annotation_files),
+            events=scratch.kept_alive_by(timeline.events),
+            runs=scratch.kept_alive_by(timeline.runs),
+            annotation_files=scratch.kept_alive_by(timeline.annotation_files),
         ),
         companions=(),
         anonymise=None,
@@ -64,7 +65,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
 
 def unpack(path: Path, folder: Path, max_bytes: int) -> None:
     """Write an archive's files into the folder, and nowhere else."""
-    with refusing_damage(path, "an archive"):
+    with refuse_if_damaged(path, "an archive"):
         with path.open("rb") as archived:
             opener = _STREAMS.get(archived.read(2))
         if opener:
@@ -88,7 +89,7 @@ def _parts(path: Path, name: str) -> list[str]:
     parts = re.split(r"[/\\]", name)
     if ".." in parts or re.match(r"[/\\]|[A-Za-z]:", name):
         raise InputError(
-            f"{named(path)} holds a path that leads outside it. Zip the record's files again."
+            f"{quoted_name(path)} holds a path that leads outside it. Zip the record's files again."
         )
     # A colon can mean a drive to Windows, and another file system to wfdb.
     return [part.replace(":", "-") for part in parts]

@@ -15,9 +15,9 @@ from pydicom.uid import DeflatedExplicitVRLittleEndian
 from ecgweb.errors import InputError
 from ecgweb.records.dates import compact_moment
 from ecgweb.records.limits import require_few_channels, require_room
-from ecgweb.records.readers.inflation import require_room_for_streams
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, refusing_damage
-from ecgweb.records.readers.placing import on_one_clock
+from ecgweb.records.readers.gaps import align_strips
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, quoted_name, refuse_if_damaged
+from ecgweb.records.readers.unpacked_size import require_room_for_streams
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.units import millivolts_in
 
@@ -33,8 +33,9 @@ _ITEM = re.compile(rb"\xfe\xff\x00\xe0|\xff\xfe\xe0\x00")
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read the leads of the rhythm strip into memory."""
     # pydicom warns of values that break the standard, and quotes them.
-    with refusing_damage(path, "a DICOM file"), warnings.catch_warnings(action="ignore"):
+    with refuse_if_damaged(path, "a DICOM file"), warnings.catch_warnings(action="ignore"):
         dataset = _parsed(path, max_bytes)
         groups = _rhythm_groups(path, dataset)
         require_few_channels(sum(group.NumberOfWaveformChannels for group in groups))
@@ -47,7 +48,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         start = compact_moment(str(dataset.get("AcquisitionDateTime") or content))
         left_out = len(dataset.WaveformSequence) > len(groups)
         return ParsedFile(
-            channels=tuple(on_one_clock(strips, start)),
+            channels=tuple(align_strips(strips, start)),
             timeline=Timeline.starting(start),
             notes=("The rhythm strip was read, and not the file's median beat.",)
             if left_out
@@ -70,8 +71,8 @@ def _parsed(path: Path, max_bytes: int) -> Dataset:
     dataset = pydicom.dcmread(io.BytesIO(content), force=True, specific_tags=[*_TAGS])
     if not dataset.get("WaveformSequence"):
         raise InputError(
-            f"{named(path)} is a DICOM file without a waveform: it holds a picture or a report, "
-            "or is truncated. Export the ECG as a DICOM waveform, HL7 aECG or CSV."
+            f"{quoted_name(path)} is a DICOM file without a waveform: it holds a picture or a "
+            "report, or is truncated. Export the ECG as a DICOM waveform, HL7 aECG or CSV."
         )
     return dataset
 
@@ -87,7 +88,7 @@ def _rhythm_groups(path: Path, dataset: Dataset) -> list[Dataset]:
         and length_s >= min(_LONGEST_BEAT_S, max(lengths_s))
     ]
     if not rhythms:
-        raise InputError(f"{named(path)} holds only a median beat. Export the rhythm strip.")
+        raise InputError(f"{quoted_name(path)} holds only a median beat. Export the rhythm strip.")
     return rhythms
 
 
@@ -107,7 +108,7 @@ def _channels(dataset: Dataset, group: Dataset) -> Iterator[RawChannel]:
         unit = next(filter(millivolts_in, spellings), spellings[0]) if step else ""
         step = (step or 1) * (_number(definition, "ChannelSensitivityCorrectionFactor") or 1)
         cutoffs = {key: _number(definition, keyword) for key, keyword in _FILTERS.items()}
-        yield RawChannel.scaled(
+        yield RawChannel.from_digital(
             digits,
             step,
             _number(definition, "ChannelBaseline"),

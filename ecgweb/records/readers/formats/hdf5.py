@@ -8,10 +8,15 @@ from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.limits import require_few_channels
 from ecgweb.records.names import names_ecg
 from ecgweb.records.readers.columns import Column, sort_columns
-from ecgweb.records.readers.foreign import ForeignFormatError
 from ecgweb.records.readers.loaders import load_variables
-from ecgweb.records.readers.parsed import ParsedFile, refusing_damage
-from ecgweb.records.readers.variables import Variables, is_time_variable, recording_of, signals_in
+from ecgweb.records.readers.parsed import ParsedFile, refuse_if_damaged
+from ecgweb.records.readers.unsupported import UnsupportedFormatError
+from ecgweb.records.readers.variables import (
+    Variables,
+    is_time_variable,
+    parse_variables,
+    signals_in,
+)
 from ecgweb.records.timeline import Timeline
 
 # Programs do not agree on what these mean, so the true values would be a guess.
@@ -19,23 +24,27 @@ _SCALING = re.compile(r"(?i)gain|scal(e|ing)|conversion|offset|sensitivity|lsb")
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
-    with refusing_damage(path, "an HDF5 file"):
+    """Read an OpenSignals file, or any other whose signal is unambiguous."""
+    with refuse_if_damaged(path, "an HDF5 file"):
         variables = load_variables(path, max_bytes)
         rates = [name for name in variables if name.endswith(".sampling rate")]
         devices = [name.rpartition(".")[0] for name in rates]
         if devices := [each for each in devices if any(_columns(variables, each))]:
             return _opensignals(variables, devices)
     if _is_in_doubt(variables):
-        raise ForeignFormatError(
+        raise UnsupportedFormatError(
             path,
             "HDF5 in a layout that leaves the ECG or its scale in doubt",
             "Load it with h5py in Python, and save the ECG as CSV, or as .npz with its rate `fs`.",
         )
-    return recording_of(variables, max_bytes)
+    return parse_variables(variables, max_bytes)
 
 
 def _is_in_doubt(variables: Variables) -> bool:
-    """Several arrays may be previews, epochs or stages of one signal, unless they form a table."""
+    """Tell whether the signal or its scale is ambiguous.
+
+    Several arrays may be previews, epochs or stages of one signal, unless they form a table.
+    """
     signals = {
         name: rows for name, rows in signals_in(variables).items() if not is_time_variable(name)
     }
@@ -49,7 +58,7 @@ def _is_in_doubt(variables: Variables) -> bool:
 
 
 def _opensignals(variables: Variables, devices: list[str]) -> ParsedFile:
-    """Each device is a group. Its samples are under `raw`; those under `support` are previews."""
+    """Read each device's samples under `raw`. Those under `support` are previews."""
     tables = {device: list(_columns(variables, device)) for device in devices}
     require_few_channels(sum(map(len, tables.values())))
     found = [

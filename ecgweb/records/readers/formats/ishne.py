@@ -12,9 +12,9 @@ from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.readers.parsed import (
     ParsedFile,
     RawChannel,
-    cut_short,
-    ends_early,
-    refusing_damage,
+    early_end_notes,
+    refuse_if_damaged,
+    truncation_error,
 )
 from ecgweb.records.timeline import Timeline
 
@@ -30,9 +30,10 @@ _KIND = "an ISHNE Holter file"
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read the header, and return leads that read their samples on demand."""
     with path.open("rb") as file:
         header, size = file.read(_HEADER_BYTES), path.stat().st_size
-    with refusing_damage(path, _KIND):
+    with refuse_if_damaged(path, _KIND):
         _, stated, _, offset = struct.unpack_from("<4i", header, _SIZES)
         n_leads, *codes = struct.unpack_from("<13h", header, _LEADS)
         steps_nv = struct.unpack_from("<12h", header, _RESOLUTIONS)
@@ -41,10 +42,10 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             raise ValueError("This is no ISHNE header.")
     held = (size - offset) // (2 * n_leads)
     if held < 1:
-        raise cut_short(path, size, offset + 2 * n_leads * max(stated, 1))
+        raise truncation_error(path, size, offset + 2 * n_leads * max(stated, 1))
     # Some makers count the samples of all the leads together, and some leave the count out.
     promised = held if stated <= 0 or stated == held * n_leads else stated
-    notes = ends_early(path, held / fs_hz, promised / fs_hz)
+    notes = early_end_notes(path, held / fs_hz, promised / fs_hz)
     if held > promised + fs_hz:
         notes = (
             f"The header counts {promised:,} samples a lead, but the file holds {held:,}. "
@@ -81,7 +82,7 @@ def _samples(
     path: Path, offset: int, n_leads: int, index: int, step: float, start: int, stop: int
 ) -> Floats:
     samples = np.empty(stop - start)
-    with refusing_damage(path, _KIND), path.open("rb") as file:
+    with refuse_if_damaged(path, _KIND), path.open("rb") as file:
         file.seek(offset + 2 * n_leads * start)
         for done in range(0, samples.size, _PIECE_FRAMES):
             piece = samples[done : done + _PIECE_FRAMES]

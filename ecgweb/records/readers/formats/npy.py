@@ -11,14 +11,20 @@ from numpy.typing import NDArray
 
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_room
-from ecgweb.records.readers.inflation import require_room_for_zip
-from ecgweb.records.readers.parsed import ParsedFile, cut_short, named, refusing_damage
-from ecgweb.records.readers.variables import recording_of
+from ecgweb.records.readers.parsed import (
+    ParsedFile,
+    quoted_name,
+    refuse_if_damaged,
+    truncation_error,
+)
+from ecgweb.records.readers.unpacked_size import require_room_for_zip
+from ecgweb.records.readers.variables import parse_variables
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read the plain arrays, and find the signals among them."""
     arrays = {}
-    with refusing_damage(path, "a NumPy file"), path.open("rb") as file:
+    with refuse_if_damaged(path, "a NumPy file"), path.open("rb") as file:
         if file.read(2) == b"PK":
             require_room_for_zip(path, max_bytes)
             with zipfile.ZipFile(file) as archive:
@@ -35,10 +41,10 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             variables |= {field: array[field] for field in fields} if fields else {name: array}
     if not variables:
         raise InputError(
-            f"{named(path)} holds only pickled Python objects, which could run code. "
+            f"{quoted_name(path)} holds only pickled Python objects, which could run code. "
             "Save a plain array of numbers."
         )
-    return recording_of(variables, max_bytes)
+    return parse_variables(variables, max_bytes)
 
 
 def _array(path: Path, file: IO[bytes], size_bytes: int) -> NDArray[Any] | None:
@@ -52,6 +58,6 @@ def _array(path: Path, file: IO[bytes], size_bytes: int) -> NDArray[Any] | None:
     if dtype.hasobject or dtype.itemsize == 0:
         return None
     if size_bytes < (promised := file.tell() + math.prod(shape) * dtype.itemsize):
-        raise cut_short(path, size_bytes, promised)
+        raise truncation_error(path, size_bytes, promised)
     file.seek(0)
     return np.asarray(npy_format.read_array(file, allow_pickle=False))

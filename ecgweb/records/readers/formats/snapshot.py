@@ -18,10 +18,10 @@ from ecgweb.records.limits import SAMPLE_BYTES
 from ecgweb.records.readers.parsed import (
     ParsedFile,
     RawChannel,
-    cut_short,
-    named,
-    refusing_damage,
+    quoted_name,
+    refuse_if_damaged,
     stored_timeline,
+    truncation_error,
 )
 from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.subject import Subject
@@ -32,30 +32,32 @@ _BLOCK_SAMPLES = 1 << 20
 _KIND = "a stored upload"
 
 
-def write(path: Path, recording: ParsedFile) -> None:
-    timeline = recording.timeline
+def write(path: Path, parsed: ParsedFile) -> None:
+    """Store the samples and what was understood of a file, and nothing else of it."""
+    timeline = parsed.timeline
     facts = {
         "start": timeline.start_text,
         "events": [(each.onset_s, each.duration_s, each.text) for each in timeline.events()],
-        "subject": recording.subject.written(": "),
-        "notes": recording.notes,
-        "other_columns": [astuple(each) for each in recording.other_columns],
-        "channels": [{key: getattr(each, key) for key in _FIELDS} for each in recording.channels],
+        "subject": parsed.subject.written(": "),
+        "notes": parsed.notes,
+        "other_columns": [astuple(each) for each in parsed.other_columns],
+        "channels": [{key: getattr(each, key) for key in _FIELDS} for each in parsed.channels],
     }
     with path.open("wb") as file:
         file.write(b"\x89ecgweb snapshot %d\n" % _VERSION + json.dumps(facts).encode() + b"\n")
-        for channel in recording.channels:
+        for channel in parsed.channels:
             for start in range(0, channel.n_samples, _BLOCK_SAMPLES):
                 stop = min(start + _BLOCK_SAMPLES, channel.n_samples)
                 file.write(channel.read(start, stop).astype("<f8").tobytes())
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
-    with refusing_damage(path, _KIND), path.open("rb") as file:
+    """Read a stored upload of this or any earlier version. Its samples stay on disk."""
+    with refuse_if_damaged(path, _KIND), path.open("rb") as file:
         if (version := int(file.readline(40).split()[-1])) > _VERSION:
             raise InputError(
-                f"{named(path)} was stored in version {version} of the format, and this program "
-                f"reads up to {_VERSION}. Upgrade ecgweb, or upload the recording again."
+                f"{quoted_name(path)} was stored in version {version} of the format, and this "
+                f"program reads up to {_VERSION}. Upgrade ecgweb, or upload the recording again."
             )
         facts = json.loads(file.readline(max_bytes))
         offset, channels = file.tell(), []
@@ -80,7 +82,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             )
             offset += SAMPLE_BYTES * channels[-1].n_samples
         if (size := path.stat().st_size) < offset:
-            raise cut_short(path, size, offset)
+            raise truncation_error(path, size, offset)
         return ParsedFile(
             channels=tuple(channels),
             other_columns=tuple(
@@ -94,5 +96,5 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
 
 
 def _samples(path: Path, offset: int, start: int, stop: int) -> Floats:
-    with refusing_damage(path, _KIND):
+    with refuse_if_damaged(path, _KIND):
         return np.fromfile(path, "<f8", stop - start, offset=offset + SAMPLE_BYTES * start)

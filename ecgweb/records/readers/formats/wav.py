@@ -11,7 +11,13 @@ from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_few_channels
 from ecgweb.records.readers.interleaved import read_pieces
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, cut_short, named, refusing_damage
+from ecgweb.records.readers.parsed import (
+    ParsedFile,
+    RawChannel,
+    quoted_name,
+    refuse_if_damaged,
+    truncation_error,
+)
 
 _BITS = {"PCM_U8": 8, "PCM_S8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 # A recorder that cannot seek leaves about the largest integer in place of the size.
@@ -20,15 +26,16 @@ _KIND = "a sound file"
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read the header, and return channels that read their samples on demand."""
     with path.open("rb") as file:
         head, size = file.read(8), path.stat().st_size
     if head.startswith(b"fLaC") and path.suffix.lower() == ".dat":
         # The rate and scale of such a file are placeholders.
-        raise InputError(f"{named(path)} is a WFDB signal file. Choose its .hea with it.")
+        raise InputError(f"{quoted_name(path)} is a WFDB signal file. Choose its .hea with it.")
     promised = int.from_bytes(head[4:], "little")
     if head.startswith(b"RIFF") and size < promised < _UNKNOWN_BYTES:
-        raise cut_short(path, size, promised + len(head))
-    with refusing_damage(path, _KIND):
+        raise truncation_error(path, size, promised + len(head))
+    with refuse_if_damaged(path, _KIND):
         info = soundfile.info(path)
     require_few_channels(info.channels)
     decode = partial(_frames, path, 2.0 ** (_BITS.get(info.subtype, 1) - 1))
@@ -47,7 +54,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
 
 
 def _frames(path: Path, full_scale: float, first: int, last: int) -> Floats:
-    with refusing_damage(path, _KIND), soundfile.SoundFile(path) as file:
+    with refuse_if_damaged(path, _KIND), soundfile.SoundFile(path) as file:
         file.seek(first)
         return np.asarray(file.read(last - first, always_2d=True) * full_scale)
 

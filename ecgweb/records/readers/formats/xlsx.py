@@ -15,8 +15,8 @@ from ecgweb.budget import check_budget
 from ecgweb.errors import InputError
 from ecgweb.records.limits import require_room
 from ecgweb.records.readers.formats.text import read_lines
-from ecgweb.records.readers.inflation import require_room_for_zip
-from ecgweb.records.readers.parsed import ParsedFile, named, refusing_damage
+from ecgweb.records.readers.parsed import ParsedFile, quoted_name, refuse_if_damaged
+from ecgweb.records.readers.unpacked_size import require_room_for_zip
 
 _MOST_ROWS = 1 << 20
 # Beside a sheet of samples, anything shorter is a cover sheet.
@@ -25,10 +25,11 @@ _SHOWN_UNIT = re.compile(r'[0#l][\\ ]*" ?([munµμ]?[Vs])"$')
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read the first sheet that holds a table of samples."""
     found: list[tuple[int, int, ParsedFile]] = []
     errors = []
     with (
-        refusing_damage(path, "an Excel workbook"),
+        refuse_if_damaged(path, "an Excel workbook"),
         path.open("rb") as file,
         # openpyxl warns of styles and extensions that have no bearing on the values.
         warnings.catch_warnings(action="ignore"),
@@ -37,20 +38,20 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
         with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
             for number, sheet in enumerate(book.worksheets, 1):
                 try:
-                    recording = read_lines(_lines(sheet, max_bytes), named(path), max_bytes)
+                    parsed = read_lines(_lines(sheet, max_bytes), quoted_name(path), max_bytes)
                 except InputError as error:
                     errors.append(error)
                     continue
-                length = max((channel.n_samples for channel in recording.channels), default=0)
-                found.append((length, number, recording))
+                length = max((channel.n_samples for channel in parsed.channels), default=0)
+                found.append((length, number, parsed))
                 if length >= _FEWEST_SAMPLES:
                     break
             n_sheets = len(book.worksheets)
         if not found:
             raise errors[0]
-    _, number, recording = max(found, key=lambda each: each[0])
+    _, number, parsed = max(found, key=lambda each: each[0])
     note = f"Sheet {number} of {n_sheets} was read: the first with a table of samples."
-    return dataclasses.replace(recording, notes=((note,) if n_sheets > 1 else ()) + recording.notes)
+    return dataclasses.replace(parsed, notes=((note,) if n_sheets > 1 else ()) + parsed.notes)
 
 
 def _lines(sheet: Any, max_bytes: int) -> Iterator[str]:

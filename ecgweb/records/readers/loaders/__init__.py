@@ -22,6 +22,7 @@ _LONGEST_S = 300
 
 
 def load_variables(path: Path, max_bytes: int) -> dict[str, NDArray[Any]]:
+    """Return a file's arrays by name, such as `header.freq`, from a child process."""
     # The child finds its modules where this process did, and needs no pool of threads.
     environment = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     with tempfile.TemporaryFile() as answer:

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def gathered(name: str, cells: Sequence[Mapping[str, NDArray[Any]]]) -> dict[str, NDArray[Any]]:
+def flatten_cells(
+    name: str, cells: Sequence[Mapping[str, NDArray[Any]]]
+) -> dict[str, NDArray[Any]]:
     """Return the contents of a cell array: descriptions as lists, and samples cell by cell."""
     if len(cells) == 1:
         return {name + inner: array for inner, array in cells[0].items()}

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgweb.records.limits import MAX_CHANNELS, require_room
-from ecgweb.records.readers.loaders.cells import gathered
+from ecgweb.records.readers.loaders.cells import flatten_cells
 
 # Charged for each group or cell, so that links which loop soon use up the room.
 _ITEM_BYTES = 10_000
 
 
 def variables(path: Path, max_bytes: int) -> dict[str, NDArray[Any]]:
+    """Return every dataset and attribute as an array, under its dotted path."""
     spent_bytes = 0
 
     def flattened(name: str, item: Any) -> dict[str, NDArray[Any]]:
@@ -33,7 +34,7 @@ def variables(path: Path, max_bytes: int) -> dict[str, NDArray[Any]]:
             return {}
         if h5py.check_ref_dtype(item.dtype):
             cells = np.ravel(item[()])[:MAX_CHANNELS]
-            return gathered(name, [flattened("", item.file[cell]) for cell in cells])
+            return flatten_cells(name, [flattened("", item.file[cell]) for cell in cells])
         return {} if item.dtype.hasobject else {name: _array(item)} | _attributes(name, item)
 
     with h5py.File(path, "r") as file:

@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 from scipy.io import matlab
 
 from ecgweb.records.limits import MAX_CHANNELS, require_room
-from ecgweb.records.readers.inflation import require_room_for_streams
-from ecgweb.records.readers.loaders.cells import gathered
-from ecgweb.records.readers.parsed import cut_short
+from ecgweb.records.readers.loaders.cells import flatten_cells
+from ecgweb.records.readers.parsed import truncation_error
+from ecgweb.records.readers.unpacked_size import require_room_for_streams
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
 
 
 def variables(path: Path, max_bytes: int) -> dict[str, NDArray[Any]]:
+    """Return every dense variable as plain arrays, with structs and cells flattened."""
     require_room(path.stat().st_size, max_bytes)
     with path.open("rb") as file:
         if matlab.matfile_version(file)[0] == 1:
@@ -43,7 +44,7 @@ def _compressed_spans(path: Path, file: BinaryIO) -> Iterator[tuple[int, int]]:
     while len(tag := file.read(8)) == 8:
         length = int.from_bytes(tag[4:], order)
         if size < file.tell() + length:
-            raise cut_short(path, size, file.tell() + length)
+            raise truncation_error(path, size, file.tell() + length)
         if int.from_bytes(tag[:4], order) == _COMPRESSED:
             yield file.tell(), length
         file.seek(length, 1)
@@ -60,5 +61,5 @@ def _flattened(name: str, value: Any) -> dict[str, NDArray[Any]]:
             for inner, array in _flattened(f"{name}.{field}", value[field]).items()
         }
     if value.dtype.hasobject:
-        return gathered(name, [_flattened("", cell) for cell in value.flat[:MAX_CHANNELS]])
+        return flatten_cells(name, [_flattened("", cell) for cell in value.flat[:MAX_CHANNELS]])
     return {name: value}

@@ -85,17 +85,19 @@ class Layout:
 
 
 def paths(path: Path, timeline: Timeline) -> list[Path]:
+    """Return the one file that is written."""
     return [path]
 
 
 def write(targets: Sequence[Path], description: Description) -> list[str]:
+    """Write EDF+ or BDF+ by the extension, and return notes on what it cannot hold."""
     (target,) = targets
     layout = Layout.of(description, target.suffix[1:].upper())
     with target.open("wb") as file:
         file.write(_header(layout, description))
         for index, samples in enumerate(_data_records(layout)):
             file.write(samples + layout.annotations.in_record(index))
-    return [*layout.frames.notes(), *_shortfalls(layout, description.lead.timeline)]
+    return [*layout.frames.notes(), *_loss_notes(layout, description.lead.timeline)]
 
 
 def _data_records(layout: Layout) -> Iterator[bytes]:
@@ -189,7 +191,7 @@ def _date(timeline: Timeline) -> datetime.date | None:
     return date if date and date.year in _YEARS else None
 
 
-def _shortfalls(layout: Layout, timeline: Timeline) -> Iterator[str]:
+def _loss_notes(layout: Layout, timeline: Timeline) -> Iterator[str]:
     kind, frames = layout.kind, layout.frames
     if _date(timeline) is None:
         date = timeline.start_date

@@ -18,13 +18,15 @@ _OWN_FACT = re.compile(r"(ecgweb format|start_s|setting \w+): ")
 
 @dataclass(frozen=True, kw_only=True)
 class Annotations:
+    """The bytes of the annotation signal in each data record."""
+
     # The header gives the start in whole seconds; this is the rest.
     origin_s: Decimal
     record_s: Decimal
     # When each data record begins, from the first.
     onsets_s: Sequence[Decimal]
     # Those of the first records. The others hold only their time.
-    dealt: tuple[bytes, ...]
+    per_record: tuple[bytes, ...]
     size_bytes: int
 
     @classmethod
@@ -36,7 +38,7 @@ class Annotations:
         onsets_s: Sequence[Decimal],
         width: int,
     ) -> Self:
-        """Deal the annotations out over records whose samples are `width` bytes wide."""
+        """Spread the annotations evenly over records whose samples are `width` bytes wide."""
         timeline = description.lead.timeline
         origin_s = Decimal(timeline.start_time.microsecond if timeline.start_time else 0) / 10**6
         lines = description.facts()
@@ -49,21 +51,21 @@ class Annotations:
         ]
         entries = [_entry(event, float(origin_s)) for event in events]
         share = math.ceil(len(entries) / len(onsets_s))
-        dealt = tuple(b"".join(entries[i : i + share]) for i in range(0, len(entries), share))
-        longest = max(len(_stamp(origin_s + each)) for each in onsets_s) + max(map(len, dealt))
+        per_record = tuple(b"".join(entries[i : i + share]) for i in range(0, len(entries), share))
+        longest = max(len(_stamp(origin_s + each)) for each in onsets_s) + max(map(len, per_record))
         size_bytes = longest + -longest % width
         return cls(
             origin_s=origin_s,
             record_s=record_s,
             onsets_s=onsets_s,
-            dealt=dealt,
+            per_record=per_record,
             size_bytes=size_bytes,
         )
 
     def in_record(self, index: int) -> bytes:
         content = _stamp(self.origin_s + self.onsets_s[index])
-        if index < len(self.dealt):
-            content += self.dealt[index]
+        if index < len(self.per_record):
+            content += self.per_record[index]
         return content.ljust(self.size_bytes, b"\0")
 
 
@@ -72,7 +74,7 @@ def _stamp(onset_s: Decimal) -> bytes:
 
 
 def _carried(event: Event) -> Event:
-    """Keep the settings of an earlier filtering from passing for this one's."""
+    """Prefix the settings of an earlier run with `earlier`, to tell them from this run's."""
     earlier = event.onset_s == 0 and _OWN_FACT.match(event.text)
     return Event(0, None, f"earlier {event.text}") if earlier else event
 

@@ -54,6 +54,7 @@ def safe_stem(name: str) -> str:
 
 
 def paths(path: Path, timeline: Timeline) -> list[Path]:
+    """Return the header, the signal file and any annotation files, or refuse the name."""
     if len(path.stem) > _LONGEST_STEM or not re.fullmatch(r"[\w-]+", path.stem, re.ASCII):
         raise InputError(
             f"A WFDB record's name may hold only letters, digits, - and _, up to {_LONGEST_STEM}. "
@@ -64,6 +65,7 @@ def paths(path: Path, timeline: Timeline) -> list[Path]:
 
 
 def write(targets: Sequence[Path], description: Description) -> list[str]:
+    """Write all the record's files, and return notes on what they cannot hold."""
     header, signal, *beside = targets
     frames, timeline = Frames.of(description), description.lead.timeline
     extents = measure_extents(frames.channels)

@@ -22,6 +22,7 @@ _LONGEST_TEXT = 255
 
 
 def extensions(timeline: Timeline) -> list[str]:
+    """Return the extension of each annotation file that the events need."""
     return [*timeline.annotation_files()] or (["atr"] if timeline.events() else [])
 
 

@@ -18,8 +18,8 @@ ECG = ecg_mv()
 BOTH = np.column_stack([breathing(), ECG])
 
 
-def facts(record):
-    return record.name, record.fs_hz, record.units
+def facts(channel):
+    return channel.name, channel.fs_hz, channel.units
 
 
 @pytest.mark.parametrize(

@@ -223,7 +223,7 @@ BRIEF_SAMPLES = {
 
 
 @pytest.mark.parametrize("name", BRIEF_SAMPLES)
-def test_a_mutated_file_gives_a_record_or_a_refusal(tmp_path, name):
+def test_a_mutated_file_gives_a_channel_or_a_refusal(tmp_path, name):
     path, rng = tmp_path / name, np.random.default_rng(15)
     original, refusals = BRIEF_SAMPLES[name](path).read_bytes(), []
     for _ in range(400):

@@ -102,9 +102,9 @@ def test_random_bytes_in_every_format_give_what_wfdb_reads(tmp_path, fmt):
     (tmp_path / "rec.hea").write_text("\n".join(lines))
     expected = wfdb.rdrecord(str(tmp_path / "rec")).p_signal.T
     channels = open_channel(tmp_path / "rec.hea").recording().channels
-    for record, values in zip(channels, expected, strict=True):
+    for channel, values in zip(channels, expected, strict=True):
         for start, stop in ((0, 301), (1, 2), (101, 300)):
-            assert_allclose(record.read(start, stop), values[start:stop])
+            assert_allclose(channel.read(start, stop), values[start:stop])
 
 
 @pytest.mark.parametrize(("fmt", "fewest"), [("16", 19_849), ("212", 19_799), ("516", 16_000)])
@@ -133,9 +133,9 @@ def with_lines(folder, *lines, counts=COUNTS):
 
 @pytest.mark.parametrize("unit", ["a.u.", "°C", "l/min", "cmH2O", "%"])
 def test_a_unit_may_be_any_word(tmp_path, unit):
-    record = with_lines(tmp_path, f"s.dat 16 200/{unit} 11 1024 1024 0 0 ECG")
-    assert (record.name, record.units, record.file_unit) == ("ECG", None, unit)
-    assert_allclose(whole(record), (COUNTS - 1024) / 200)
+    channel = with_lines(tmp_path, f"s.dat 16 200/{unit} 11 1024 1024 0 0 ECG")
+    assert (channel.name, channel.units, channel.file_unit) == ("ECG", None, unit)
+    assert_allclose(whole(channel), (COUNTS - 1024) / 200)
 
 
 @pytest.mark.parametrize("line", ["s.dat 16 0 11 0 0 0 0 ECG", "s.dat 16"])
@@ -145,17 +145,17 @@ def test_a_signal_without_a_gain_is_said_to_be_uncalibrated(tmp_path, line):
 
 def test_each_signal_of_a_file_may_have_its_own_skew(tmp_path):
     lines = [f"s.dat 16:{skew} 1000 16 0 0 0 0 V{skew}" for skew in (1, 2)]
-    records = with_lines(tmp_path, *lines, counts=COUNTS.repeat(2)).recording().channels
-    for skew, record in enumerate(records, 1):
-        assert_allclose(whole(record), np.r_[ECG[skew:], [np.nan] * skew])
+    channels = with_lines(tmp_path, *lines, counts=COUNTS.repeat(2)).recording().channels
+    for skew, channel in enumerate(channels, 1):
+        assert_allclose(whole(channel), np.r_[ECG[skew:], [np.nan] * skew])
 
 
 def test_namesakes_in_a_variable_layout_each_keep_their_own_samples(tmp_path):
     mend(save_wfdb(tmp_path, "one", ECG=ECG, other=-ECG), b"other", b"ECG")
     (tmp_path / "layout.hea").write_text("layout 2 250 0\n" + "~ 0 1/mV 16 0 0 0 0 ECG\n" * 2)
     (tmp_path / "all.hea").write_text("all/2 2 250 1500\nlayout 0\none 1500\n")
-    records = open_channel(tmp_path / "all.hea").recording().channels
-    assert_allclose([whole(record) for record in records], [ECG, -ECG])
+    channels = open_channel(tmp_path / "all.hea").recording().channels
+    assert_allclose([whole(channel) for channel in channels], [ECG, -ECG])
 
 
 def test_annotations_are_those_that_wfdb_wrote(tmp_path):

@@ -16,11 +16,11 @@ from ecgweb.records.readers.formats.edf.data_records import (
     RECORDING,
     DataRecords,
     Signal,
-    spelled,
+    decode_text,
 )
 from ecgweb.records.readers.formats.edf.timeline import STARTDATE, timeline_of
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, ends_early, refusing_damage
-from ecgweb.records.readers.placing import Places
+from ecgweb.records.readers.gaps import Positions
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, early_end_notes, refuse_if_damaged
 from ecgweb.records.subject import Subject
 
 # Left by this package's writer: one signal's length without padding, and its exact rate.
@@ -29,7 +29,7 @@ _PIECE_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
-class Exact:
+class TrueLength:
     """The length and rate that our mark gives, counted in data records."""
 
     n_records: float
@@ -37,7 +37,8 @@ class Exact:
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
-    with refusing_damage(path, KIND):
+    """Read the header, and return channels that read their samples on demand."""
+    with refuse_if_damaged(path, KIND):
         records = DataRecords.of(path)
         signals = records.signals() if records.count else ()
         subject = Subject.stated_in(records.header[PATIENT].decode("latin-1"))
@@ -47,12 +48,12 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             channels=tuple(_channel(records, exact, *each) for each in enumerate(signals)),
             subject=subject,
             timeline=timeline_of(records, exact.records_per_s if exact else None),
-            notes=ends_early(path, held_s, promised_s),
+            notes=early_end_notes(path, held_s, promised_s),
             anonymise=partial(_anonymise, records, subject),
         )
 
 
-def _exact(records: DataRecords, signals: Sequence[Signal]) -> Exact | None:
+def _exact(records: DataRecords, signals: Sequence[Signal]) -> TrueLength | None:
     """Return what our mark says, unless another program has since changed the rate or length."""
     if mark := _OWN_MARK.search(records.header[RECORDING]):
         n_samples, fs_hz = int(mark[1]), float(mark[2])
@@ -63,11 +64,13 @@ def _exact(records: DataRecords, signals: Sequence[Signal]) -> Exact | None:
             missing = records.promised - records.count + 1
             filling = round(records.span_s * signal.sampling_frequency) + missing * size - n_samples
             if same_rate and 0 <= filling < size:
-                return Exact(n_samples / size, fs_hz / size)
+                return TrueLength(n_samples / size, fs_hz / size)
     return None
 
 
-def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Signal) -> RawChannel:
+def _channel(
+    records: DataRecords, exact: TrueLength | None, index: int, signal: Signal
+) -> RawChannel:
     size, fs_hz = signal.samples_per_data_record, signal.sampling_frequency
     n_samples = round(records.span_s * fs_hz) + size
     gap = None
@@ -94,7 +97,7 @@ def _channel(records: DataRecords, exact: Exact | None, index: int, signal: Sign
 
 
 def _text(field: str) -> str:
-    return spelled(field.encode("latin-1"))
+    return decode_text(field.encode("latin-1"))
 
 
 def _samples(
@@ -108,7 +111,7 @@ def _samples(
 ) -> Floats:
     """Return a stretch of one signal, which has `size` samples a record."""
     samples, (offset, gain) = np.full(stop - start, np.nan), scale
-    with refusing_damage(records.path, KIND):
+    with refuse_if_damaged(records.path, KIND):
         first, positions = _records_within(records, size, start, stop)
         step = max(1, _PIECE_BYTES // records.size_bytes)
         for done in range(0, positions.size, step):
@@ -123,7 +126,9 @@ def _samples(
     return samples
 
 
-def _records_within(records: DataRecords, size: int, start: int, stop: int) -> tuple[int, Places]:
+def _records_within(
+    records: DataRecords, size: int, start: int, stop: int
+) -> tuple[int, Positions]:
     """Return the first record of a stretch of samples, and the sample at which each begins."""
     if (onsets_s := records.paused_onsets_s) is None:
         return start // size, size * np.arange(start // size, min(-(-stop // size), records.count))

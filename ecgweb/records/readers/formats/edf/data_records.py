@@ -17,7 +17,7 @@ from ecgweb.arrays import Floats
 from ecgweb.lazy import cached_property
 from ecgweb.records.limits import require_few_channels
 from ecgweb.records.readers.formats.wfdb.packing import PACKINGS
-from ecgweb.records.readers.parsed import cut_short
+from ecgweb.records.readers.parsed import truncation_error
 
 KIND = "EDF or BDF"
 PATIENT, RECORDING, START = slice(8, 88), slice(88, 168), slice(168, 184)
@@ -32,6 +32,8 @@ Signal = edfio.EdfSignal | edfio.BdfSignal
 
 @dataclass(frozen=True, kw_only=True)
 class DataRecords:
+    """Where each signal lies in an EDF file, whose body is a series of equal data records."""
+
     path: Path
     header: bytes
     size_bytes: int
@@ -52,7 +54,7 @@ class DataRecords:
             require_few_channels(n_signals - 1)
             header += file.read(_FIELD_BYTES * max(n_signals, 0)).replace(b"\0", b" ")
         if size < _FIELD_BYTES * (1 + n_signals):
-            raise cut_short(path, size, _FIELD_BYTES * (1 + n_signals))
+            raise truncation_error(path, size, _FIELD_BYTES * (1 + n_signals))
 
         def fields(before: int, width: int) -> list[bytearray]:
             start = _FIELD_BYTES + before * n_signals
@@ -65,7 +67,7 @@ class DataRecords:
         sizes = [int(count) * (3 if header[0] == 0xFF else 2) for count in fields(216, 8)]
         held, promised = (size - len(header)) // sum(sizes), int(header[_N_RECORDS])
         if held == 0 < promised:
-            raise cut_short(path, size, len(header) + promised * sum(sizes))
+            raise truncation_error(path, size, len(header) + promised * sum(sizes))
         # A recorder that was not stopped properly leaves the count at −1 or 0.
         promised = promised if promised > 0 else held
         own_label = b"BDF Annotations" if header[0] == 0xFF else b"EDF Annotations"
@@ -157,8 +159,8 @@ class DataRecords:
             return file.read(size)
 
 
-def spelled(field: bytes) -> str:
-    """The standard asks for ASCII, and UTF-8 in annotations; devices write Latin-1 too."""
+def decode_text(field: bytes) -> str:
+    """Decode a field as UTF-8, or else as Latin-1, which devices write against the standard."""
     try:
         return field.decode()
     except UnicodeDecodeError:

@@ -11,9 +11,9 @@ from ecgweb.records.readers.formats.edf.data_records import (
     RECORDING,
     START,
     DataRecords,
-    spelled,
+    decode_text,
 )
-from ecgweb.records.readers.parsed import refusing_damage
+from ecgweb.records.readers.parsed import refuse_if_damaged
 from ecgweb.records.timeline import GAP_TEXT, Event, Timeline
 
 # EDF+ gives the year in full here.
@@ -47,7 +47,7 @@ def timeline_of(records: DataRecords, exact_records_per_s: float | None) -> Time
 
 
 def _runs(records: DataRecords, speed: float) -> list[tuple[float, float]]:
-    with refusing_damage(records.path, KIND):
+    with refuse_if_damaged(records.path, KIND):
         return [(onset_s / speed, duration_s / speed) for onset_s, duration_s in records.runs()]
 
 
@@ -65,9 +65,11 @@ def _date(records: DataRecords, numbers: list[bytes]) -> datetime.date | None:
 
 
 def _events(records: DataRecords, origin_s: float, *, is_own: bool) -> list[Event]:
-    with refusing_damage(records.path, KIND):
+    with refuse_if_damaged(records.path, KIND):
         events = [
-            Event(round(float(onset) - origin_s, 9), float(span) if span else None, spelled(text))
+            Event(
+                round(float(onset) - origin_s, 9), float(span) if span else None, decode_text(text)
+            )
             for content in records.annotation_bytes()
             for entry in map(_ENTRY.match, content.rstrip(b"\0").split(b"\0"))
             if entry

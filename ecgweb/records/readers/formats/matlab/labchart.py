@@ -13,10 +13,12 @@ Variables = Mapping[str, NDArray[Any]]
 
 
 def is_export(variables: Variables) -> bool:
+    """Tell whether these are the variables that LabChart writes."""
     return {"data", "datastart", "dataend", "samplerate", "titles"} <= variables.keys()
 
 
-def recording_of(variables: Variables, max_bytes: int) -> ParsedFile:
+def parse_variables(variables: Variables, max_bytes: int) -> ParsedFile:
+    """Cut each channel's blocks from the vector, and join them."""
     titles, data = variables["titles"].ravel(), variables["data"].ravel()
     require_few_channels(titles.size)
 
@@ -51,7 +53,7 @@ def recording_of(variables: Variables, max_bytes: int) -> ParsedFile:
             "and unit were joined end to end."
         )
         channels.append(
-            RawChannel.holding(
+            RawChannel.from_array(
                 np.concatenate(blocks),
                 name=str(title),
                 fs_hz=float(fs_hz),

@@ -12,7 +12,7 @@ from ecgweb.records.names import names_ecg
 from ecgweb.records.readers.columns import Column, sort_columns
 from ecgweb.records.readers.decoding import open_text
 from ecgweb.records.readers.formats.text import preamble, shapes
-from ecgweb.records.readers.formats.text.body import Faults, read_body
+from ecgweb.records.readers.formats.text.body import BadLines, read_body
 from ecgweb.records.readers.formats.text.cells import VALUES, Kind, split
 from ecgweb.records.readers.formats.text.devices import device_heading
 from ecgweb.records.readers.formats.text.front_matter import yaml_heading
@@ -29,7 +29,7 @@ from ecgweb.records.readers.formats.text.quantities import Quantities
 from ecgweb.records.readers.formats.text.separator import find_outer_separator
 from ecgweb.records.readers.formats.text.sidecar import with_sidecar
 from ecgweb.records.readers.formats.text.start import timeline_of
-from ecgweb.records.readers.parsed import ParsedFile, named
+from ecgweb.records.readers.parsed import ParsedFile, quoted_name
 from ecgweb.records.roles import ColumnRole, Role
 from ecgweb.records.subject import Subject
 from ecgweb.settings.declaring import quoted
@@ -42,26 +42,27 @@ _SPLIT_BYTES = 16
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read a table into memory, with what its sidecar says if it has one."""
     with open_text(path) as file:
         # A line cut at this length is too long for the head, and is refused there.
         lines = iter(lambda: file.readline(max_bytes // _SPLIT_BYTES + 1), "")
-        recording = read_lines(lines, named(path), max_bytes)
-    return with_sidecar(recording, path, max_bytes)
+        parsed = read_lines(lines, quoted_name(path), max_bytes)
+    return with_sidecar(parsed, path, max_bytes)
 
 
-def _found(
+def _find_table(
     lines: Iterator[str], name: str, max_bytes: int
 ) -> tuple[list[str], Iterator[str], Layout]:
     """Return the first lines, the rest and their layout, with one row a sample."""
-    lines = shapes.plain(_head(lines, max_bytes), lines)
+    lines = shapes.bare_values(_head(lines, max_bytes), lines)
     head = _head(lines, max_bytes)
     outer, doubts = find_outer_separator(head)
     if outer:
         lines = (re.sub(", ?", outer, line) for line in chain(head, lines))
         head = _head(lines, max_bytes)
     layout = find_layout(head)
-    if layout and len(head) < _HEAD_LINES and shapes.lies_sideways(head, layout):
-        lines = shapes.turned(head, layout)
+    if layout and len(head) < _HEAD_LINES and shapes.is_transposed(head, layout):
+        lines = shapes.transpose(head, layout)
         head = _head(lines, max_bytes)
         layout = find_layout(head)
     if layout is None or (Kind.TEXT in layout.kinds and len(head) == layout.first_line + 1):
@@ -73,6 +74,7 @@ def _found(
 
 
 def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
+    """Read a table from lines of text. `name` is the file's, for messages."""
     head = _head(lines, max_bytes)
     lines = chain(head, lines)
     if listing := ListLayout.found_in(head):
@@ -82,7 +84,7 @@ def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
         lines = in_decimal(lines, hexadecimal)
     if quantities := Quantities.found_in(head):
         lines = quantities.stripped(lines)
-    head, lines, layout = _found(lines, name, max_bytes)
+    head, lines, layout = _find_table(lines, name, max_bytes)
     carried = quantities.units(layout.separator) if quantities else []
     require_few_channels(len(layout.filled))
     above = [line[:LINE_START] for line in head[: layout.first_line]]
@@ -105,9 +107,9 @@ def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
         if kind in VALUES or (kind is Kind.EMPTY and _entry(heading.names, index))
     ]
     rows = chain(head[layout.first_line :], lines)
-    table, faults = read_body(rows, layout, wanted, above, max_bytes)
-    _require_mostly_table(name, len(table), faults, above)
-    notes += tuple(faults.notes(single_column=len(wanted) == 1))
+    table, bad_lines = read_body(rows, layout, wanted, above, max_bytes)
+    _require_mostly_table(name, len(table), bad_lines, above)
+    notes += tuple(bad_lines.notes(single_column=len(wanted) == 1))
     if not heading.names and shapes.is_wrapped(table):
         notes += (f"The {len(wanted)} values on each line run on, and were read as one channel.",)
         table, wanted = shapes.unwrapped(table), wanted[:1]
@@ -141,10 +143,12 @@ def read_lines(lines: Iterator[str], name: str, max_bytes: int) -> ParsedFile:
     )
 
 
-def _require_mostly_table(name: str, n_rows: int, faults: Faults, above: Sequence[str]) -> None:
+def _require_mostly_table(
+    name: str, n_rows: int, bad_lines: BadLines, above: Sequence[str]
+) -> None:
     """Refuse a file in which the numbers are only a part, such as a list of settings or a log."""
-    n_clean = n_rows + faults.trailing_rows - len(faults.unreadable)
-    n_stray = faults.n_text + len(faults.unreadable)
+    n_clean = n_rows + bad_lines.trailing_rows - len(bad_lines.unreadable)
+    n_stray = bad_lines.n_text + len(bad_lines.unreadable)
     n_other = n_stray + sum(bool(line.strip()) for line in above)
     if n_stray > max(n_clean / 3, _FEW_STRAYS) or n_other > max(n_clean, _FEW_LINES):
         raise InputError(
@@ -164,7 +168,7 @@ def _refuse_short_lists(name: str, row: str, layout: Layout) -> None:
 
 def _unread_columns(layout: Layout, names: Sequence[str]) -> Iterator[str]:
     """Yield a note on each column of spoilt numbers, or refuse if it is the ECG."""
-    for index, example in layout.dressed.items():
+    for index, example in layout.suffixed.items():
         problem = f"Column {index + 1} was not read: {quoted(example)} is not a plain number."
         if names_ecg(_entry(names, index)):
             raise InputError(f"{problem} Save it with nothing attached.")

@@ -18,7 +18,7 @@ _KEY = re.compile(r"\s*\w+=")
 
 
 @dataclass
-class Faults:
+class BadLines:
     """The numbers of the lines, from 1, that were not plain rows. Their text is never shown."""
 
     empty: list[int] = field(default_factory=list)
@@ -53,30 +53,32 @@ def read_body(
     wanted: Sequence[int],
     above: Iterable[str],
     max_bytes: int,
-) -> tuple[Floats, Faults]:
+) -> tuple[Floats, BadLines]:
     """Return the wanted columns of the rows, and whatever was not a number."""
-    blocks, faults = [np.empty((0, len(wanted)))], Faults()
+    blocks, bad_lines = [np.empty((0, len(wanted)))], BadLines()
     header = {line.strip() for line in above}
     line_number, held_bytes = layout.first_line + 1, 0
-    for block in _blocks(lines, layout, header, faults):
+    for block in _blocks(lines, layout, header, bad_lines):
         check_budget()
-        values = _quickly(block, layout, wanted)
+        values = _parse_block(block, layout, wanted)
         if values is None:
-            rows = list(_carefully(enumerate(block, line_number), layout, wanted, header, faults))
+            rows = list(
+                _parse_lines(enumerate(block, line_number), layout, wanted, header, bad_lines)
+            )
             values = np.array(rows).reshape(-1, len(wanted))
         else:
-            faults.last_row, faults.trailing_rows = line_number + len(block) - 1, 0
+            bad_lines.last_row, bad_lines.trailing_rows = line_number + len(block) - 1, 0
         line_number += len(block)
         held_bytes += values.nbytes
         # Each fault costs memory too, and a file may be nothing else.
-        require_room(held_bytes + 32 * (len(faults.empty) + len(faults.skipped)), max_bytes)
+        require_room(held_bytes + 32 * (len(bad_lines.empty) + len(bad_lines.skipped)), max_bytes)
         blocks.append(values)
     table = np.concatenate(blocks)
-    return table[: len(table) - faults.trailing_rows], faults
+    return table[: len(table) - bad_lines.trailing_rows], bad_lines
 
 
 def _blocks(
-    lines: Iterable[str], layout: Layout, header: set[str], faults: Faults
+    lines: Iterable[str], layout: Layout, header: set[str], bad_lines: BadLines
 ) -> Iterator[list[str]]:
     """Yield the lines, but not those of a short second table at the end, such as of beats."""
     held_back = sections.FEWEST_ROWS
@@ -92,13 +94,13 @@ def _blocks(
         if line.strip() not in header and sections.begins_table(
             block[at - 1], line, layout.separator
         ):
-            block, faults.appendix = block[:at], layout.first_line + n_before + at + 1
+            block, bad_lines.appendix = block[:at], layout.first_line + n_before + at + 1
             break
     if block:
         yield block
 
 
-def _quickly(block: list[str], layout: Layout, wanted: Sequence[int]) -> Floats | None:
+def _parse_block(block: list[str], layout: Layout, wanted: Sequence[int]) -> Floats | None:
     if any(layout.thousands) or not block[0].strip():
         return None
     if layout.separator != ",":
@@ -120,18 +122,18 @@ def _quickly(block: list[str], layout: Layout, wanted: Sequence[int]) -> Floats 
     return None if bad_clock or len(values) < len(block) else values
 
 
-def _carefully(
+def _parse_lines(
     lines: Iterable[tuple[int, str]],
     layout: Layout,
     wanted: Sequence[int],
     header: set[str],
-    faults: Faults,
+    bad_lines: BadLines,
 ) -> Iterator[list[float]]:
     for line_number, line in lines:
         row = cells.split(line, layout.separator)
         # pandas writes a missing value in a single column as "".
         if not any(row) and line.strip() != '""':
-            faults.empty.append(line_number)
+            bad_lines.empty.append(line_number)
             continue
         # Words that end before the first column of values are prose, and not a gap.
         is_prose = len(row) <= wanted[0] and Kind.TEXT in map(cells.kind_of, row)
@@ -146,7 +148,7 @@ def _carefully(
         missing = [row[i] for i, value in zip(wanted, values, strict=True) if value != value]
         is_spoilt = any(cells.kind_of(cell) in (Kind.TEXT, *VALUES) for cell in missing)
         if not (is_prose or is_spoilt or (missing and COMMENT.match(line))):
-            faults.last_row, faults.trailing_rows = line_number, 0
+            bad_lines.last_row, bad_lines.trailing_rows = line_number, 0
         elif (
             is_prose
             or len(missing) == len(wanted) > 1
@@ -154,10 +156,10 @@ def _carefully(
             or COMMENT.match(line)
             or _KEY.match(line)
         ):
-            faults.skipped.append(line_number)
-            faults.n_text += not (line.strip() in header or COMMENT.match(line))
+            bad_lines.skipped.append(line_number)
+            bad_lines.n_text += not (line.strip() in header or COMMENT.match(line))
             continue
         else:
-            faults.unreadable.append(line_number)
-            faults.trailing_rows += 1
+            bad_lines.unreadable.append(line_number)
+            bad_lines.trailing_rows += 1
         yield values

@@ -30,6 +30,8 @@ _SPELLINGS = _FULL_WIDTH | str.maketrans("−\xa0\u202f", "-  ", "\ufeff\0\x1a")
 
 
 class Kind(Enum):
+    """What a cell holds. CLOCK is a time written with colons."""
+
     NUMBER = auto()
     CLOCK = auto()
     GAP = auto()
@@ -61,6 +63,7 @@ def _with_minus(cell: str) -> str:
 
 
 def kind_of(cell: str) -> Kind:
+    """Classify a cell that has been stripped of quotes and blanks."""
     if not cell:
         return Kind.EMPTY
     if len(cell) > 60:
@@ -72,12 +75,13 @@ def kind_of(cell: str) -> Kind:
     return Kind.GAP if _GAP.fullmatch(cell) else Kind.TEXT
 
 
-def is_dressed_number(cell: str) -> bool:
+def is_number_with_suffix(cell: str) -> bool:
     """Tell whether a cell is a number with something attached, such as 0.5* or 0.5 g."""
     return kind_of(cell) is Kind.TEXT and bool(re.fullmatch(r"-?[\d.,]+ ?\D{1,3}", cell))
 
 
 def is_date(cell: str) -> bool:
+    """Tell whether a cell is a date with no time."""
     return bool(re.fullmatch(_DATE, cell))
 
 

@@ -11,12 +11,13 @@ from ecgweb.records.readers.formats.text.preamble import stated_rate_hz
 
 
 def device_heading(lines: Sequence[str], layout: Layout) -> Heading | None:
+    """Return the heading of a known program's export, or None."""
     headings = (read(lines, layout) for read in (_opensignals, _labchart, _openbci, _biopac))
     return next(filter(None, headings), None)
 
 
 def _opensignals(lines: Sequence[str], layout: Layout) -> Heading | None:
-    """A line of JSON describes each device, and their columns stand side by side."""
+    """Read OpenSignals' line of JSON, which describes each device's columns in turn."""
     text = next((line for line in lines if re.match(r"#\s*\{", line)), "")
     names: list[str] = []
     sensors: list[str] = []
@@ -31,7 +32,7 @@ def _opensignals(lines: Sequence[str], layout: Layout) -> Heading | None:
 
 
 def _labchart(lines: Sequence[str], layout: Layout) -> Heading | None:
-    """Lines of `Key=` and one value a channel. The time and date columns have none."""
+    """Read LabChart's lines of `Key=` and one value a channel. Times and dates have none."""
     rows = [split(line, layout.separator) for line in lines]
     fields = {row[0].casefold(): row[1:] for row in rows if row and row[0].endswith("=")}
     titles = fields.get("channeltitle=", [])
@@ -53,7 +54,7 @@ def _labchart(lines: Sequence[str], layout: Layout) -> Heading | None:
 
 
 def _openbci(lines: Sequence[str], layout: Layout) -> Heading | None:
-    """Microvolts, though no name says so. Before version 5 the columns have no names at all."""
+    """Read OpenBCI's header. Its values are in µV, and before version 5 have no names."""
     text = "".join(lines).casefold()
     if "%openbci" not in text:
         return None
@@ -74,7 +75,7 @@ def _openbci(lines: Sequence[str], layout: Layout) -> Heading | None:
 
 
 def _biopac(lines: Sequence[str], layout: Layout) -> Heading | None:
-    """After `2 channels`, each one's name and unit have a line. The columns bear only sockets."""
+    """Read BIOPAC's header: after `2 channels`, a line for each name and each unit."""
     texts = [line.strip(' \t\n,;"') for line in lines]
     for place, text in enumerate(texts[:10]):
         if (found := re.fullmatch(r"(?i)(\d{1,3}) channels?", text)) and is_biopac(lines):

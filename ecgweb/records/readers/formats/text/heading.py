@@ -30,6 +30,7 @@ class Heading:
 
 
 def find_heading(lines: Sequence[str], layout: Layout) -> Heading:
+    """Return the names, units and rate that the lines above a table give."""
     names: list[str] = []
     units: list[str] = []
     above = [line for line in lines if line.strip(' \t\n,;"') and re.search(r"\w", line)]
@@ -44,7 +45,9 @@ def find_heading(lines: Sequence[str], layout: Layout) -> Heading:
         elif _is_names(row, line, layout):
             names = row
             break
-        elif len(layout.kinds) == 1 or not (cells.COMMENT.match(line) or preamble.is_fact(line)):
+        elif len(layout.kinds) == 1 or not (
+            cells.COMMENT.match(line) or preamble.is_key_value(line)
+        ):
             # Over a single column, any word further up is a title.
             break
     # Some oscilloscopes put facts beside the names, with their values in the row of units.
@@ -92,17 +95,17 @@ def _is_units(row: Sequence[str], line: str) -> bool:
 
 def _is_names(row: Sequence[str], line: str, layout: Layout) -> bool:
     needed = layout.filled[-1] + 1
-    if _UNIT_KEY.match(line) and preamble.is_fact(line):
+    if _UNIT_KEY.match(line) and preamble.is_key_value(line):
         return False
     if len(layout.kinds) == 1:
         is_pair = re.search(r"[,;](?![^(\[]*[)\]])", line.strip(" \n,;"))
         is_title = len(row[0]) > _LONGEST_NAME if row else True
-        return not (is_pair or is_title or preamble.is_fact(line))
+        return not (is_pair or is_title or preamble.is_key_value(line))
     if len(row) < max(needed - 1, 2 if len(layout.filled) > 1 else 1):
         return False
     if layout.separator == SPACES and len(row) > len(layout.kinds):
         return False
-    return not (preamble.is_keyed(line) and sum(map(bool, row)) <= 2)
+    return not (preamble.has_key(line) and sum(map(bool, row)) <= 2)
 
 
 def _aligned(row: Sequence[str], layout: Layout) -> tuple[str, ...]:

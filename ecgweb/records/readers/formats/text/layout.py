@@ -21,6 +21,8 @@ LINE_START = 20_000
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
+    """How a table's lines are split, where its rows begin and what each column holds."""
+
     separator: str
     # Of the first row of samples, from 0.
     first_line: int
@@ -29,7 +31,7 @@ class Layout:
     thousands: tuple[str, ...]
     starts_with_date: bool
     # For each column of numbers that cannot be read, one of its cells.
-    dressed: dict[int, str]
+    suffixed: dict[int, str]
     notes: tuple[str, ...]
 
     @property
@@ -71,11 +73,11 @@ def find_layout(head: Sequence[str]) -> Layout | None:
         kinds=kinds,
         thousands=thousands,
         starts_with_date=cells.is_date(rows[-1][0]) if rows[-1] else False,
-        dressed={
+        suffixed={
             index: found[0]
             for index, kind in enumerate(kinds)
             if kind is Kind.TEXT
-            and len(found := [*filter(cells.is_dressed_number, columns[index])]) > len(body) / 4
+            and len(found := [*filter(cells.is_number_with_suffix, columns[index])]) > len(body) / 4
         },
         notes=notes,
     )
@@ -106,6 +108,7 @@ def has_numbers_for_names(lines: Sequence[str], layout: Layout) -> bool:
 
 
 def is_biopac(lines: Sequence[str]) -> bool:
+    """Tell whether these first lines are those of a BIOPAC export."""
     return any("sec/sample" in line.lower() for line in lines[:10])
 
 

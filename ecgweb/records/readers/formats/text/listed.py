@@ -232,7 +232,7 @@ def _recordings(
         for index, lists in packets.items():
             column = Column(layout.names[index], lists[number])
             channels.append(
-                RawChannel.holding(
+                RawChannel.from_array(
                     column.values,
                     name=f"{column.name} {number + 1}" if len(rows) > 1 else column.name,
                     fs_hz=fs_hz,
@@ -262,7 +262,9 @@ def _joined(
     n_rows = len(packets[layout.lists[0]])
     lost = np.zeros(n_rows, np.int64)
     if clock and np.isfinite(clock.values).all():
-        lost[:-1] = lost_rows.by_times(timing.known(clock.values, clock.is_time_of_day)[1], [])
+        lost[:-1] = lost_rows.by_times(
+            timing.filled_times(clock.values, clock.is_time_of_day)[1], []
+        )
     if lost.any():
         notes += (lost_rows.note("time column", int(lost.sum())),)
     channels: list[RawChannel] = []
@@ -285,6 +287,6 @@ def _joined(
 
 def _sample_times(clock: Column, starts: Floats, n_samples: int) -> Column:
     """Return a time for each sample up to the start of the last row, and NaN from there on."""
-    first, stamps = timing.known(clock.values, clock.is_time_of_day)
+    first, stamps = timing.filled_times(clock.values, clock.is_time_of_day)
     places = starts[first : first + stamps.size]
     return replace(clock, values=np.interp(np.arange(n_samples), places, stamps, np.nan, np.nan))

@@ -36,20 +36,21 @@ _PERSONAL = re.compile(
 )
 
 
-def is_fact(line: str) -> bool:
+def is_key_value(line: str) -> bool:
     """Tell whether a line is a key with its value, and so cannot be the columns' names."""
     pair = _pair(line)
     is_unit = pair and millivolts_in(pair[1]) and not re.search(r"(?i)time|^\W*m?s(ec)?\b", pair[0])
-    return bool(is_unit) or is_keyed(line)
+    return bool(is_unit) or has_key(line)
 
 
-def is_keyed(line: str) -> bool:
-    """Tell whether a line is a fact by its key or its form, whatever its value."""
+def has_key(line: str) -> bool:
+    """Tell whether a line has the form `key: value`, or a known key, whatever its value."""
     has_sign = re.match(r"[^,;\t(\[]*(=|:\s)", line)
     return bool(has_sign or _PERSONAL.match(line) or stated_rate_hz([line]))
 
 
 def stated_rate_hz(lines: Sequence[str]) -> float | None:
+    """Return the first sampling rate or interval that the lines state, in Hz."""
     return next((rate for rate in _rates_hz(lines) if 0 < rate < 1e12), None)
 
 
@@ -59,6 +60,7 @@ def stated_unit(lines: Sequence[str]) -> str | None:
 
 
 def stated_leads(lines: Sequence[str]) -> list[str]:
+    """Return the names that lines such as `Lead,II` give."""
     leads = []
     pairs = [pair for pair in map(_pair, lines) if pair]
     for index, (key, value) in enumerate(pairs):

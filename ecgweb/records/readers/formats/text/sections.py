@@ -23,7 +23,7 @@ def is_title(line: str) -> bool:
 
 
 def begins_table(before: str, line: str, separator: str) -> bool:
-    """A lone message among the rows begins none: names come after a blank line or a title."""
+    """Tell whether a line starts a new table: a title, or names after a line without values."""
     if is_title(line):
         return True
     kinds = [kind_of(cell) for cell in split(line, separator) if cell]

@@ -8,7 +8,7 @@ import numpy as np
 from ecgweb.errors import InputError
 from ecgweb.records.readers import timing
 from ecgweb.records.readers.formats.text.cells import SPACES, VALUES, Kind, kind_of, split
-from ecgweb.records.readers.formats.text.preamble import is_fact, stated_unit
+from ecgweb.records.readers.formats.text.preamble import is_key_value, stated_unit
 from ecgweb.records.readers.formats.text.sections import is_title
 
 # In order of preference. The first also serves for a single column.
@@ -52,7 +52,7 @@ def find_outer_separator(lines: Sequence[str]) -> tuple[str | None, tuple[str, .
     outer, lists = rows[-1][1], [row[2] for row in rows]
     above = ["", *lines][found.index(rows[0])]
     n_names, n_cells = (len([*filter(None, split(each, outer))]) for each in (above, rows[0][0]))
-    has_one_name = n_names == n_cells and "," not in above and not is_fact(above)
+    has_one_name = n_names == n_cells and "," not in above and not is_key_value(above)
     has_one_name &= not is_title(above)
     if has_one_name or any(re.search(r",0\d", each) for each in lists):
         return None, ()
@@ -90,14 +90,14 @@ def _score(sample: Sequence[str], separator: str) -> tuple[int, float]:
 
 
 def _one_column_or_two(rows: Sequence[re.Match[str]], above: str) -> tuple[str, tuple[str, ...]]:
-    """Decide on lines such as 27,648."""
+    """Decide whether a line such as 27,648 is one number or two; return the separator."""
     one, two = _SEPARATORS[0], ","
     if not any(row[2] for row in rows):
         return one, ()
     wholes = np.array([float(row[1].replace("−", "-")) for row in rows])
     fractions = [row[2] for row in rows if row[2]]
     names = [cell for cell in split(above, ",") if cell]
-    if len(rows) > 3 and (timing.counts(wholes) or np.mean(np.diff(wholes) > 0) > 0.95):
+    if len(rows) > 3 and (timing.counts_up(wholes) or np.mean(np.diff(wholes) > 0) > 0.95):
         return two, ()
     plainly_two = len(names) == 2 and len(fractions) >= 100 and len({*map(len, fractions)}) > 1
     # Few integers are written −0 and none 05, and no table omits its second column now and then.
@@ -106,10 +106,10 @@ def _one_column_or_two(rows: Sequence[re.Match[str]], above: str) -> tuple[str, 
         or any(len(digits) > 1 and digits[0] == "0" for digits in fractions)
         or len(fractions) < 0.98 * len(rows) - 1
         or len(names) == 1
-        or (is_fact(above) and stated_unit([above]))
+        or (is_key_value(above) and stated_unit([above]))
     ):
         return one, ()
-    if len(names) == 2 and not is_fact(above):
+    if len(names) == 2 and not is_key_value(above):
         return two, ()
     # A fraction that carried over into several whole numbers would have begun with 0 somewhere.
     if len(rows) >= 50 and np.unique(wholes).size > 2:
@@ -131,7 +131,9 @@ def _doubt(line: str, reading: str, remedy: str) -> str:
 
 def _refuse_commas_in_both_roles(rows: Sequence[str], above: str) -> None:
     n_names = len(split(above, ","))
-    twice_as_wide = n_names > 1 and rows[-1].count(",") + 1 == 2 * n_names and not is_fact(above)
+    twice_as_wide = (
+        n_names > 1 and rows[-1].count(",") + 1 == 2 * n_names and not is_key_value(above)
+    )
     signed_zero = _has_fraction_after_minus_zero(rows, n_names)
     # Counts padded with zeros may follow a counter, but that is never 0 twice running.
     starts_at_zero = len(rows) > 2 and all(row.startswith("0,0") for row in rows[1:3])

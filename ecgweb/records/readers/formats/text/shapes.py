@@ -19,7 +19,7 @@ _LABELLED = re.compile(r"([A-Za-z]\w{0,40}) ?[:=] ?(-?\d+(?:\.\d+)?)[,;\s]*")
 _QUOTED_ROW = re.compile(r'"-?\d+(\.\d+)?(,-?\d+\.\d+)+"\s*')
 
 
-def plain(head: Sequence[str], rest: Iterable[str]) -> Iterator[str]:
+def bare_values(head: Sequence[str], rest: Iterable[str]) -> Iterator[str]:
     """Return all the lines, without any brackets, quotes or labels round their values."""
     late = [line[:500] for line in head[-20:] if line.strip()]
     if len(late) > 10 and sum(not _LABELLED.sub("", line) for line in late) > 0.7 * len(late):
@@ -44,7 +44,7 @@ def _unlabelled(lines: Iterable[str], example: Sequence[tuple[str, str]]) -> Ite
         yield "\t".join(values.get(name, "") for name in names) + "\n" if is_row else line
 
 
-def lies_sideways(head: Sequence[str], layout: Layout) -> bool:
+def is_transposed(head: Sequence[str], layout: Layout) -> bool:
     """Tell whether each line is a channel, as when all the values stand on one."""
     n_rows = sum(bool(line.strip()) for line in head[layout.first_line :])
     if n_rows > MAX_CHANNELS:
@@ -52,7 +52,8 @@ def lies_sideways(head: Sequence[str], layout: Layout) -> bool:
     return len(layout.filled) > (2 if n_rows == 1 else max(n_rows, 40))
 
 
-def turned(head: Sequence[str], layout: Layout) -> Iterator[str]:
+def transpose(head: Sequence[str], layout: Layout) -> Iterator[str]:
+    """Yield the lines of a table with one line a channel, rewritten with one row a sample."""
     rows = [line for line in head[layout.first_line :] if line.strip() and not COMMENT.match(line)]
     yield from head[: layout.first_line]
     for cells in zip_longest(*(split(row, layout.separator) for row in rows), fillvalue=""):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, named, stored_timeline
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, quoted_name, stored_timeline
 from ecgweb.records.subject import Subject
 
 # The memory that a character of JSON may take once it is parsed.
@@ -33,7 +33,9 @@ def with_sidecar(parsed: ParsedFile, table: Path, max_bytes: int) -> ParsedFile:
             return replace(_described(parsed, facts), companions=(sidecar,))
     except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
         return parsed
-    note = f"{named(sidecar)} was ignored: it describes another table, or this one has changed."
+    note = (
+        f"{quoted_name(sidecar)} was ignored: it describes another table, or this one has changed."
+    )
     return replace(parsed, notes=(*parsed.notes, note), companions=(sidecar,))
 
 

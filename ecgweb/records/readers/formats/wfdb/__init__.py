@@ -10,9 +10,15 @@ import numpy as np
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
 from ecgweb.records.readers.formats.wfdb import annotations
-from ecgweb.records.readers.formats.wfdb.header import NOTHING, Header, Signal, beside, read_header
+from ecgweb.records.readers.formats.wfdb.header import (
+    NULL_NAME,
+    Header,
+    Signal,
+    read_header,
+    sibling_file,
+)
 from ecgweb.records.readers.formats.wfdb.signal_file import SignalFile
-from ecgweb.records.readers.parsed import ParsedFile, RawChannel, ends_early, named
+from ecgweb.records.readers.parsed import ParsedFile, RawChannel, early_end_notes, quoted_name
 from ecgweb.records.timeline import Timeline
 from ecgweb.records.units import millivolts_in
 
@@ -34,6 +40,7 @@ class Stretch:
 
 
 def read(path: Path, max_bytes: int) -> ParsedFile:
+    """Read the headers, and return channels that read their samples on demand."""
     header = read_header(path)
     parts = list(_segments(path, header)) if header.segments else [(path, header, 0, None)]
     stored = [list(_stretches(*part)) for part in parts]
@@ -52,7 +59,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
     everything = [each for part in stored for each in part if each]
     if everything and not any(each.n_frames for each in everything):
         raise InputError(
-            f"{named(everything[0].file.path)} is truncated: it holds no whole frame of "
+            f"{quoted_name(everything[0].file.path)} is truncated: it holds no whole frame of "
             "samples. Copy it again."
         )
     headers = dict.fromkeys([path, *(part[0] for part in parts)])
@@ -72,7 +79,7 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
             dict.fromkeys(
                 note
                 for each in everything
-                for note in ends_early(
+                for note in early_end_notes(
                     each.file.path, each.n_frames / frame_hz, each.promised / frame_hz
                 )
             )
@@ -100,11 +107,13 @@ def _segments(path: Path, header: Header) -> Iterator[tuple[Path, Header, int, i
     """Yield each segment's header with its path, its first frame and its length."""
     first_frame = 0
     for name, n_frames in header.segments:
-        if name != NOTHING:
-            segment_path = beside(path, f"{name}.hea")
+        if name != NULL_NAME:
+            segment_path = sibling_file(path, f"{name}.hea")
             segment = read_header(segment_path)
             if segment.segments:
-                raise InputError(f"The segment {named(segment_path)} has segments of its own.")
+                raise InputError(
+                    f"The segment {quoted_name(segment_path)} has segments of its own."
+                )
             yield segment_path, segment, first_frame, n_frames
         first_frame += n_frames
 
@@ -116,7 +125,7 @@ def _stretches(
     files: dict[str, SignalFile] = {}
     for position, signal in enumerate(header.signals):
         name = signal.file_name
-        if name == NOTHING or signal.format == "0" or n_frames == 0:
+        if name == NULL_NAME or signal.format == "0" or n_frames == 0:
             yield None
             continue
         if name not in files:
@@ -153,7 +162,7 @@ def _channel(
 
 
 def _scale(signal: Signal, unit: str) -> float:
-    """Segments may give one channel in different voltages."""
+    """Return the factor to the channel's unit, since segments may use different voltages."""
     return (millivolts_in(signal.unit) or 1) / (millivolts_in(unit) or 1)
 
 

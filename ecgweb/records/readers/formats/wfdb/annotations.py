@@ -1,4 +1,4 @@
-"""The annotation files beside a WFDB header. `wfdb.rdann` never returns from some comments."""
+"""Read the annotation files beside a WFDB header. `wfdb.rdann` hangs on some comments."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -29,6 +29,7 @@ def annotation_paths(header: Path, signal_files: Collection[Path]) -> list[Path]
 
 
 def annotation_files(header: Path, signal_files: Collection[Path]) -> dict[str, bytes]:
+    """Return the content of each annotation file, by its extension."""
     return {path.suffix[1:]: path.read_bytes() for path in annotation_paths(header, signal_files)}
 
 

@@ -10,12 +10,12 @@ from ecgweb.errors import InputError
 from ecgweb.records.dates import date_of, time_of
 from ecgweb.records.limits import require_few_channels
 from ecgweb.records.readers.decoding import open_text
-from ecgweb.records.readers.parsed import named, refusing_damage
+from ecgweb.records.readers.parsed import quoted_name, refuse_if_damaged
 from ecgweb.records.subject import Subject
 from ecgweb.settings.declaring import quoted
 
 # Stands for a segment that is all gap, or a signal that has no file.
-NOTHING = "~"
+NULL_NAME = "~"
 _LONGEST_HEADER = 4_000_000
 # The format's defaults.
 _RATE_HZ, _GAIN, _UNIT = 250.0, 200.0, "mV"
@@ -29,6 +29,8 @@ _SIGNAL = re.compile(
 
 @dataclass(frozen=True, kw_only=True)
 class Signal:
+    """One signal line of a header."""
+
     file_name: str
     format: str
     per_frame: int
@@ -58,24 +60,25 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
+    """Parse a header of signals or of segments, or refuse it with the cause."""
     with open_text(path) as file:
         filled = [*filter(None, map(str.strip, file.read(_LONGEST_HEADER).split("\n")))]
     lines = [line for line in filled if not line.startswith("#")]
     comments = [line for line in filled if line.startswith("#")]
-    with refusing_damage(path, "a WFDB header"):
+    with refuse_if_damaged(path, "a WFDB header"):
         name, n_signals, *rest = lines[0].split()
         n_segments = int(name.partition("/")[2] or 0)
         require_few_channels(int(n_signals))
         listed = lines[1 : 1 + (n_segments or int(n_signals))]
         if len(listed) < (n_segments or int(n_signals)):
             raise InputError(
-                f"{named(path)} is truncated: it lists {len(listed)} of its "
+                f"{quoted_name(path)} is truncated: it lists {len(listed)} of its "
                 f"{n_segments or n_signals} signals or segments. Copy it again."
             )
         frame_rate_hz = float(re.split("[/(]", rest[0])[0]) if rest else _RATE_HZ
         if not 0 < frame_rate_hz < math.inf:
             raise InputError(
-                f"{named(path)} gives a rate of {frame_rate_hz:g} Hz. "
+                f"{quoted_name(path)} gives a rate of {frame_rate_hz:g} Hz. "
                 "Correct the third field of its first line."
             )
         start = " ".join(rest[2:])
@@ -92,7 +95,7 @@ def read_header(path: Path) -> Header:
         )
 
 
-def beside(header: Path, name: str) -> Path:
+def sibling_file(header: Path, name: str) -> Path:
     """Return a file that a header names. Windows, where many were made, ignores letter case."""
     path = header.with_name(name)
     if path.is_file():
@@ -101,7 +104,7 @@ def beside(header: Path, name: str) -> Path:
         if other.name.casefold() == name.casefold() and other.is_file():
             return other
     raise InputError(
-        f"{named(header)} needs {quoted(name)}, which is missing. "
+        f"{quoted_name(header)} needs {quoted(name)}, which is missing. "
         "Choose all the record's files together, or one zip of them."
     )
 

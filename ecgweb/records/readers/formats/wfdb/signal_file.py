@@ -13,10 +13,10 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
-from ecgweb.records.readers.formats.wfdb.header import Header, Signal, beside
+from ecgweb.records.readers.formats.wfdb.header import Header, Signal, sibling_file
 from ecgweb.records.readers.formats.wfdb.packing import PACKINGS, Integers
 from ecgweb.records.readers.interleaved import PIECE_SAMPLES, read_pieces
-from ecgweb.records.readers.parsed import imported, named, refusing_damage
+from ecgweb.records.readers.parsed import import_for_file, quoted_name, refuse_if_damaged
 
 _DIFFERENCES = "8"
 _FLAC_BITS = {"508": 8, "516": 16, "524": 24}
@@ -25,6 +25,8 @@ _KIND = "a WFDB signal file"
 
 @dataclass(frozen=True, eq=False)
 class SignalFile:
+    """A file of frames, each holding one or more samples of every signal in it."""
+
     path: Path
     signals: tuple[Signal, ...]
     # The whole frames that it holds, up to the number that the header promises.
@@ -32,15 +34,15 @@ class SignalFile:
 
     @classmethod
     def of(cls, header_path: Path, header: Header, file_name: str) -> Self:
-        path = beside(header_path, file_name)
+        path = sibling_file(header_path, file_name)
         signals = tuple(signal for signal in header.signals if signal.file_name == file_name)
         first, frame = signals[0], sum(signal.per_frame for signal in signals)
         if first.format not in PACKINGS | _FLAC_BITS:
             raise InputError(
-                f"{named(header_path)} gives the signal format {first.format[:9]}, and only "
+                f"{quoted_name(header_path)} gives the signal format {first.format[:9]}, and only "
                 f"{', '.join(PACKINGS | _FLAC_BITS)} can be read. Convert the record."
             )
-        with refusing_damage(path, _KIND):
+        with refuse_if_damaged(path, _KIND):
             if frame > PIECE_SAMPLES:
                 raise ValueError("No real frame is this large.")
             if first.format in _FLAC_BITS:
@@ -62,7 +64,7 @@ class SignalFile:
         # In a file of differences, a value is the sum of all those before it.
         frames = range(0 if stored == _DIFFERENCES else first, last)
         value, done = signal.first_value, frames.start * signal.per_frame
-        with refusing_damage(self.path, _KIND):
+        with refuse_if_damaged(self.path, _KIND):
             for digits in read_pieces(
                 self, self._frames, (self.n_frames, sum(sizes)), columns, frames
             ):
@@ -98,7 +100,7 @@ class SignalFile:
 
 def _flac_digits(path: Path, signals: tuple[Signal, ...], first: int, last: int) -> Integers:
     """Return these frames of a FLAC file, with one column a signal."""
-    soundfile = imported("soundfile", path)
+    soundfile = import_for_file("soundfile", path)
     per_frame = signals[0].per_frame
     with soundfile.SoundFile(path) as file:
         file.seek(signals[0].offset + first * per_frame)
@@ -113,7 +115,7 @@ def _flac_digits(path: Path, signals: tuple[Signal, ...], first: int, last: int)
 
 def _flac_frames(path: Path, signals: tuple[Signal, ...]) -> int:
     """Return the frames that can be decoded: a FLAC file that was cut states its full length."""
-    soundfile = imported("soundfile", path)
+    soundfile = import_for_file("soundfile", path)
 
     def is_lost(frame: int) -> bool:
         try:

@@ -88,12 +88,12 @@ def test_a_table_reads_the_same_however_it_is_saved(
 
 @given(st.lists(SOUP, max_size=12))
 @settings(max_examples=300)
-def test_any_text_gives_a_record_or_a_refusal(fresh_path, lines):
+def test_any_text_gives_a_channel_or_a_refusal(fresh_path, lines):
     assert_record_or_refusal(fresh_path(), "\n".join(lines).encode())
 
 
 @given(st.binary(max_size=200))
-def test_any_bytes_give_a_record_or_a_refusal(fresh_path, content):
+def test_any_bytes_give_a_channel_or_a_refusal(fresh_path, content):
     assert_record_or_refusal(fresh_path(), content)
 
 
@@ -102,7 +102,7 @@ def test_any_bytes_give_a_record_or_a_refusal(fresh_path, content):
     edits=st.lists(st.tuples(st.integers(0, 400), st.integers(0, 30), SOUP), max_size=5),
 )
 @settings(max_examples=200)
-def test_a_damaged_table_gives_a_record_or_a_refusal(fresh_path, separator, edits):
+def test_a_damaged_table_gives_a_channel_or_a_refusal(fresh_path, separator, edits):
     text = table(np.arange(40) / 250, ECG[:40], header=[f"time{separator}ecg"], separator=separator)
     for place, length, insert in edits:
         text = text[:place] + insert + text[place + length :]

@@ -26,8 +26,8 @@ def opened(folder, facts, *others):
 
 
 def test_the_first_releases_sidecar_names_its_one_channel(tmp_path):
-    record = opened(tmp_path, FACTS)
-    assert (record.name, record.fs_hz, record.species) == ("II", 250.001, "rat")
+    channel = opened(tmp_path, FACTS)
+    assert (channel.name, channel.fs_hz, channel.species) == ("II", 250.001, "rat")
 
 
 def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(tmp_path):
@@ -36,19 +36,19 @@ def test_a_sidecar_gives_every_channels_name_and_unit_the_start_and_the_events(t
         "start": "2024-05-17T22:41:07",
         "events": [{"onset_s": 1.5, "duration_s": None, "text": "dose"}] * 3000,
     }
-    record = opened(tmp_path, FACTS | more, breathing(600))
-    assert (record.all_names, record.name) == (("P", "II"), "II")
-    assert record.recording().channels[0].file_unit == "mmHg"
-    assert record.timeline.start_text == more["start"]
-    assert list(record.timeline.events()) == [Event(1.5, None, "dose")] * 3000
+    channel = opened(tmp_path, FACTS | more, breathing(600))
+    assert (channel.all_names, channel.name) == (("P", "II"), "II")
+    assert channel.recording().channels[0].file_unit == "mmHg"
+    assert channel.timeline.start_text == more["start"]
+    assert list(channel.timeline.events()) == [Event(1.5, None, "dose")] * 3000
 
 
 @pytest.mark.parametrize(
     "facts", [[1], {"fs_hz": 500}, FACTS | {"n_samples": 9}, FACTS | {"fs_hz": 500}]
 )
 def test_a_sidecar_that_is_not_this_tables_is_passed_over(tmp_path, facts):
-    record = opened(tmp_path, facts)
-    assert (record.name, record.fs_hz) == ("signal (mV)", 250)
+    channel = opened(tmp_path, facts)
+    assert (channel.name, channel.fs_hz) == ("signal (mV)", 250)
 
 
 def written(folder, name="a.csv"):

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ecgweb.errors import InputError
 from ecgweb.records.limits import MAX_ARCHIVE_FILES, require_room
-from ecgweb.records.readers.parsed import named
+from ecgweb.records.readers.parsed import quoted_name
 
 # zlib packs at most about 1000 to 1.
 _STEP_BYTES = 1 << 10
@@ -40,11 +40,13 @@ def require_room_for_zip(path: Path, max_bytes: int) -> None:
         members = archive.infolist()
     if len(members) > MAX_ARCHIVE_FILES:
         raise InputError(
-            f"{named(path)} holds {len(members):,} files, and the limit is {MAX_ARCHIVE_FILES:,}. "
-            "Zip one record only."
+            f"{quoted_name(path)} holds {len(members):,} files, and the limit is "
+            f"{MAX_ARCHIVE_FILES:,}. Zip one record only."
         )
     # zipfile unpacks other methods without a bound on memory.
     plain = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
     if any(member.flag_bits & 1 or member.compress_type not in plain for member in members):
-        raise InputError(f"{named(path)} has a password or a rare compression. Unpack it first.")
+        raise InputError(
+            f"{quoted_name(path)} has a password or a rare compression. Unpack it first."
+        )
     require_room(sum(member.file_size for member in members), max_bytes)

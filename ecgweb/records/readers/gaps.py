@@ -1,4 +1,4 @@
-"""Give a channel the gaps that its file leaves out."""
+"""Insert the gaps that a file leaves out: lost rows, and leads that start late."""
 
 import bisect
 import dataclasses
@@ -12,24 +12,24 @@ from numpy.typing import NDArray
 from ecgweb.arrays import Floats
 from ecgweb.records.readers.parsed import RawChannel
 
-Places = NDArray[np.int64]
+Positions = NDArray[np.int64]
 # A cart takes its groups of leads within a minute of each other.
 _LONGEST_WAIT_S = 60.0
 
 
-def placed(channel: RawChannel, places: Places) -> RawChannel:
+def with_gaps(channel: RawChannel, positions: Positions) -> RawChannel:
     """Return the channel with each sample at its place, and gaps between. The places rise."""
 
     def read(start: int, stop: int) -> Floats:
         samples = np.full(stop - start, np.nan)
-        first, last = np.searchsorted(places, [start, stop]).tolist()
-        samples[places[first:last] - start] = channel.read(first, last)
+        first, last = np.searchsorted(positions, [start, stop]).tolist()
+        samples[positions[first:last] - start] = channel.read(first, last)
         return samples
 
-    return dataclasses.replace(channel, n_samples=int(places[-1]) + 1, read=read)
+    return dataclasses.replace(channel, n_samples=int(positions[-1]) + 1, read=read)
 
 
-def on_one_clock(
+def align_strips(
     strips: Sequence[tuple[float, RawChannel]], start: datetime.datetime | None
 ) -> Iterator[RawChannel]:
     """Yield channels that begin at these times, longest first, the later ones after a gap.
@@ -64,6 +64,7 @@ def on_one_clock(
 
 
 def duration_s(channel: RawChannel) -> float:
+    """Return the channel's length in seconds, or in samples if its rate is unknown."""
     return channel.n_samples / (channel.fs_hz or 1)
 
 

@@ -1,4 +1,4 @@
-"""Remember what was found in a file for as long as the file stays as it is."""
+"""Cache each parsed file for as long as it is unchanged on disk."""
 
 import hashlib
 import threading
@@ -25,7 +25,7 @@ class _Entry(NamedTuple):
     stamps: dict[Path, Stamp]
 
 
-_remembered: OrderedDict[Path, _Entry] = OrderedDict()
+_entries: OrderedDict[Path, _Entry] = OrderedDict()
 _lock = threading.Lock()
 # Requests for one file wait for one parse, while other files can still be opened.
 _parsing: WeakValueDictionary[Path, threading.Lock] = WeakValueDictionary()
@@ -38,21 +38,21 @@ def parsed_file(path: Path) -> ParsedFile:
         parsing = _parsing.setdefault(path, threading.Lock())
     with parsing:
         with _lock:
-            entry = _remembered.get(path)
+            entry = _entries.get(path)
         if entry is None or any(_stamp(file) != was for file, was in entry.stamps.items()):
             entry = _open(path)
         with _lock:
-            _remembered[path] = entry
-            _remembered.move_to_end(path)
+            _entries[path] = entry
+            _entries.move_to_end(path)
             # The newest stays whatever its size, or each use would parse it again.
-            while len(_remembered) > 1 and _overfull():
-                _remembered.popitem(last=False)
+            while len(_entries) > 1 and _is_over_limit():
+                _entries.popitem(last=False)
     return entry.parsed
 
 
-def _overfull() -> bool:
-    held_bytes = sum(entry.parsed.held_bytes for entry in _remembered.values())
-    return len(_remembered) > MOST_FILES or held_bytes > MOST_HELD_BYTES
+def _is_over_limit() -> bool:
+    held_bytes = sum(entry.parsed.held_bytes for entry in _entries.values())
+    return len(_entries) > MOST_FILES or held_bytes > MOST_HELD_BYTES
 
 
 def _open(path: Path) -> _Entry:

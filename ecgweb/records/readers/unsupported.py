@@ -1,9 +1,9 @@
-"""Formats that are not read, known well enough to be refused by name with a way out."""
+"""Recognise formats that cannot be read, to refuse them by name and say how to convert them."""
 
 from pathlib import Path
 
 from ecgweb.errors import InputError
-from ecgweb.records.readers.parsed import named
+from ecgweb.records.readers.parsed import quoted_name
 
 _EXPORT = "Export the samples as CSV, EDF, WFDB or .xlsx."
 _BIOSIG = "Convert it to EDF with BioSig's `save2gdf -f=EDF`."
@@ -82,8 +82,8 @@ BY_XML_ROOT = {
 }
 
 
-class ForeignFormatError(InputError):
+class UnsupportedFormatError(InputError):
     """A file in a format that is known, but not read."""
 
     def __init__(self, path: Path, kind: str, remedy: str) -> None:
-        super().__init__(f"{named(path)} is {kind}, and cannot be opened here. {remedy}")
+        super().__init__(f"{quoted_name(path)} is {kind}, and cannot be opened here. {remedy}")
