@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ecgweb.cleaning.job import Job
-from ecgweb.cleaning.selection import ALL, Selection
+from ecgweb.cleaning.selection import ALL
 from ecgweb.experiment.mains import is_given, settings_given
 from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.source import require_rate
 from ecgweb.filters.hum_tracker import HumTracker
-from ecgweb.records.channel import Channel
+from ecgweb.records.channel import Channel, Recording
 from ecgweb.records.writers import WRITERS
 from ecgweb.records.writers.description import listed
 from ecgweb.settings.declaring import Values
@@ -28,7 +28,7 @@ def with_clean_defaults(values: Values) -> dict[str, Any]:
     }
 
 
-def cleaning_job(selection: Selection, values: Values) -> Job:
+def cleaning_job(selection: Recording, values: Values) -> Job:
     """Return the job for these settings, on the recording's own mains unless one is given."""
     chosen = with_clean_defaults(values)
     settings, notes = settings_given(chosen), []

@@ -9,6 +9,7 @@ from ecgweb.hum.doubtful import DoubtfulStretch, doubtful_notes
 from ecgweb.hum.mains import other_mains_hz
 from ecgweb.hum.meter import ChangeMeter, LineChange, LineMeter, compare_lines
 from ecgweb.hum.spectrum import BACKGROUND_HZ
+from ecgweb.hum.tones import find_tones
 
 # A line that keeps more than this share of its size has not been removed.
 _MUCH_LEFT = 0.2
@@ -54,17 +55,18 @@ def filter_report(meter: ChangeMeter, mains_hz: int, *, visible: float) -> HumRe
 
 
 def cleaning_report(
-    meter: ChangeMeter, cleaning: CleaningReport | None, start_s: float = 0
+    meter: ChangeMeter, cleaning: CleaningReport | None, start_s: float, *, has_stages: bool
 ) -> HumReport:
     """Report on a lead that the tracker cleaned, or would have cleaned at a higher rate."""
     lines = cleaning.lines if cleaning else ()
-    tones = other_tones(meter.after, hum_was_found=bool(lines))
+    output = meter.after.spectrum()
+    tones = cleaning.tones if cleaning and not has_stages else find_tones(output) if output else ()
     if cleaning:
         cleaning = replace(cleaning, doubtful=tuple(x.shifted(start_s) for x in cleaning.doubtful))
     return replace(
         _report(meter, lines, list(_cleaning_notes(cleaning)) if cleaning else []),
         doubtful=cleaning.doubtful if cleaning else (),
-        other_tones=tones,
+        other_tones=other_tones(tones, meter.after.fs_hz, hum_was_found=bool(lines)),
         cleaning=cleaning,
     )
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from ecgweb.arrays import Floats
-from ecgweb.cleaning.selection import Selection
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.hum.limits import highest_trackable_hz
-from ecgweb.records.channel import Channel
+from ecgweb.records.channel import Channel, Recording
 from ecgweb.records.timeline import Timeline
 
 # Stores a channel's new samples, given in chunks, and returns a channel that reads them.
@@ -20,7 +19,7 @@ Sink = Callable[[Channel, Iterable[Floats]], Channel]
 class Job:
     """The channels to write, the leads among them to filter, and the filter."""
 
-    selection: Selection
+    selection: Recording
     settings: Settings
     notes: tuple[str, ...] = ()
     # The tracker also removes steady hum of the other mains.

@@ -7,9 +7,8 @@ from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings
 from ecgweb.formatting import small_amplitude
 from ecgweb.hum.mains import MAINS_HZ
-from ecgweb.hum.meter import LineMeter
 from ecgweb.hum.spectrum import PEAK_REACH_HZ
-from ecgweb.hum.tones import Tone, find_tones
+from ecgweb.hum.tones import Tone
 from ecgweb.sampling import alias_hz
 
 # A notch of this Q is the usual one against a steady tone.
@@ -37,17 +36,19 @@ class OtherTone:
         return _command(self.settings)
 
 
-def other_tones(output: LineMeter, *, hum_was_found: bool) -> tuple[OtherTone, ...]:
-    """Return the visible tones in a cleaned lead, lowest first."""
+def other_tones(
+    tones: Sequence[Tone], fs_hz: float, *, hum_was_found: bool
+) -> tuple[OtherTone, ...]:
+    """Return each tone with what it may be, and the filter that would remove it."""
     return tuple(
         OtherTone(
             hz=tone.frequency_hz,
             size=tone.amplitude,
-            settings=_remedy([tone.frequency_hz], output.fs_hz),
-            explanation=_explanation(tone, output.fs_hz, hum_was_found),
+            settings=_remedy(tone.frequency_hz, fs_hz),
+            explanation=_explanation(tone, fs_hz, hum_was_found),
             train_hz=tone.train_hz,
         )
-        for tone in find_tones(output.spectrum())
+        for tone in tones
     )
 
 
@@ -81,14 +82,14 @@ def _explanation(tone: Tone, fs_hz: float, hum_was_found: bool) -> str:
     return ""
 
 
-def _remedy(frequencies_hz: Sequence[float], fs_hz: float) -> dict[str, str]:
+def _remedy(frequency_hz: float, fs_hz: float) -> dict[str, str]:
     """Return a zero-phase notch, or a low-pass for a tone too near Nyquist for one."""
-    centers = ",".join(f"{round(hz, 1):g}" for hz in frequencies_hz)
+    centers = f"{round(frequency_hz, 1):g}"
     notch = {"filter": "iir-notch", "centers": centers, "q": str(_NOTCH_Q), "phase": "zero"}
     try:
         Settings.of(**notch).design(fs_hz)
     except InputError:
-        return {"filter": "none", "lowpass": f"{0.8 * min(frequencies_hz):.0f}", "phase": "zero"}
+        return {"filter": "none", "lowpass": f"{0.8 * frequency_hz:.0f}", "phase": "zero"}
     return notch
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ecgweb.arrays import Floats
+from ecgweb.cleaning.beat_check import BeatCheck, check_beat
 from ecgweb.cleaning.channel import filter_channel
 from ecgweb.cleaning.hum_report import HumReport, cleaning_report
 from ecgweb.cleaning.job import Job, Sink
@@ -24,8 +25,6 @@ from ecgweb.records.writers.description import name_of
 
 __all__ = ["Job"]
 
-WORKERS = 1
-
 
 @dataclass(frozen=True, kw_only=True)
 class FilteredChannel:
@@ -36,6 +35,8 @@ class FilteredChannel:
     hum: HumReport | None = None
     notes: tuple[str, ...] = ()
     delay_ms: float = 0.0
+    # A lead's median beat and its intervals, before and after.
+    beat: BeatCheck | None = None
 
     @property
     def filtered(self) -> bool:
@@ -60,14 +61,18 @@ class FilteredRecording:
 
 def filter_recording(job: Job, sink: Sink) -> FilteredRecording:
     """Filter each lead, with the first one's delay so that they stay in step."""
+    if job.settings.stages or not job.uses_tracker:
+        job.selection.require_known_leads()
     tracked = _track(job, sink) if job.uses_tracker else {}
     leads: list[FilteredChannel] = []
     for lead in job.selection.leads:
         delay_ms = leads[0].delay_ms if leads else None
         if job.uses_tracker:
-            leads.append(_finish_tracked(job, sink, lead, tracked.get(id(lead)), delay_ms))
+            filtered = _finish_tracked(job, sink, lead, tracked.get(id(lead)), delay_ms)
         else:
-            leads.append(_filter_lead(job, sink, lead, delay_ms))
+            filtered = _filter_lead(job, sink, lead, delay_ms)
+        beat = check_beat(lead, filtered.after, job.settings.excerpt.species, job.start_s)
+        leads.append(replace(filtered, beat=beat))
     lead_notes = merged_notes([(name_of(each.before), each.notes) for each in leads])
     by_id = {id(each.before): each for each in leads}
     return FilteredRecording(
@@ -111,7 +116,10 @@ def save_filtered(
         )
         written = write_channels(path, description, force=force)
         then(result)
-    return replace(result, files=tuple(written.files), notes=(*result.notes, *written.notes))
+    job = replace(job, selection=job.selection.without(written.left_out))
+    return replace(
+        result, job=job, files=tuple(written.files), notes=(*result.notes, *written.notes)
+    )
 
 
 def _track(job: Job, sink: Sink) -> dict[int, TrackedLead]:
@@ -158,7 +166,7 @@ def _finish_tracked(
             meter.add(chunk, chunk)
     if after is not lead:
         after = _with_prefilter(after, job.settings if has_changed else stages_alone)
-    report = cleaning_report(meter, cleaning, job.start_s)
+    report = cleaning_report(meter, cleaning, job.start_s, has_stages=bool(job.settings.stages))
     return FilteredChannel(
         before=lead,
         after=after,

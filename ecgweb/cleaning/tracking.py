@@ -27,12 +27,12 @@ class TrackedLead:
 
 
 def track_leads(job: Job, leads: Sequence[Channel], sink: Sink) -> dict[int, TrackedLead]:
-    """Clean the leads, together where they share a rate and length. The keys are their ids."""
-    alike: dict[tuple[float, int], list[Channel]] = {}
+    """Clean the leads, together where they were recorded together. The keys are their ids."""
+    alike: dict[tuple[float, int, object], list[Channel]] = {}
     # In the file's order, which keeps the limb leads in one group.
     order = {id(channel): place for place, channel in enumerate(job.selection.channels)}
     for lead in sorted(leads, key=lambda lead: order.get(id(lead), 0)):
-        alike.setdefault((require_rate(lead), lead.n_samples), []).append(lead)
+        alike.setdefault((require_rate(lead), lead.n_samples, lead.strip), []).append(lead)
     tracked: dict[int, TrackedLead] = {}
     for each in alike.values():
         for first in range(0, len(each), MOST_LEADS_TOGETHER):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ecgweb.cleaning import defaults
 from ecgweb.cleaning.recording import save_filtered
-from ecgweb.cleaning.selection import Selection, select
+from ecgweb.cleaning.selection import select
 from ecgweb.cli.filter import OUT_HELP, add_whole_file_flags
 from ecgweb.cli.flags import RECORD_HELP
 from ecgweb.cli.output import Output
@@ -17,6 +17,7 @@ from ecgweb.cli.progress import with_progress_bar
 from ecgweb.errors import InputError
 from ecgweb.experiment.mains import settings_given
 from ecgweb.records.catalogue import locate
+from ecgweb.records.channel import Recording
 from ecgweb.records.writers import output_paths, safe_stem
 from ecgweb.reporting.cleaning import (
     cleaning_to_dict,
@@ -91,7 +92,7 @@ def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespac
 
 def _clean(
     name: str,
-    place: Callable[[Selection], tuple[Path, Path | None]],
+    place: Callable[[Recording], tuple[Path, Path | None]],
     inputs: set[Path],
     arguments: argparse.Namespace,
     label: str | None = None,
@@ -119,7 +120,7 @@ def _paths_of(names: Sequence[str]) -> set[Path]:
 
 
 def _place_in(
-    folder: Path, taken: set[str], arguments: argparse.Namespace, name: str, selection: Selection
+    folder: Path, taken: set[str], arguments: argparse.Namespace, name: str, selection: Recording
 ) -> tuple[Path, Path | None]:
     """Return paths that no other input of this run has been given."""
     fitting = defaults.default_suffix(locate(name), selection.channels)

@@ -4,7 +4,8 @@ import argparse
 from collections.abc import Mapping
 from pathlib import Path
 
-from ecgweb.cleaning.recording import Job, save_filtered
+from ecgweb.cleaning.job import Job
+from ecgweb.cleaning.recording import save_filtered
 from ecgweb.cleaning.selection import select
 from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.info import EXCERPT_ONLY
@@ -15,6 +16,7 @@ from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
+from ecgweb.records.roles import describe_columns
 from ecgweb.records.writers import output_paths
 from ecgweb.reporting.cleaning import channel_in_words, channel_to_dict
 
@@ -61,6 +63,7 @@ def run(arguments: argparse.Namespace) -> Output:
         "delay_ms": result.delay_ms,
         "lines": channel_to_dict(result.lead)["lines"],
         "channels": [channel_to_dict(each) for each in result.channels],
+        "columns": describe_columns(result.job.selection.columns)[0],
         "notes": list(result.notes),
     }
     text = (

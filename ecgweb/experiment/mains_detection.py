@@ -1,4 +1,4 @@
-"""What can be learnt of a whole record from a few stretches of it."""
+"""Choose the mains of a whole recording, by asking the hum detector about a few stretches."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -14,6 +14,7 @@ from ecgweb.experiment.reference import MAX_SAMPLES, _unprocessed
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.experiment.source import read_chunks, require_rate
 from ecgweb.hum.detection import find_hum
+from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.hum.meter import LineMeter
 from ecgweb.records.channel import Channel
 
@@ -22,17 +23,24 @@ _ENOUGH_HUM = 0.01
 
 
 def recording_mains(leads: Iterable[Channel], excerpt: Excerpt) -> OwnMains:
+    """Return the mains of the hum in these leads, or else the one that the header states."""
     leads = list(leads)
     shares: dict[int, float] = {}
-    for mains_hz, share in (found for lead in leads for found in _hums(lead, excerpt)):
+    for mains_hz, share in (found for lead in leads for found in _sampled_hums(lead, excerpt)):
+        # No one stretch settles it.
         shares[mains_hz] = shares.get(mains_hz, 0) + min(share, _ENOUGH_HUM / 2)
         if shares[mains_hz] >= _ENOUGH_HUM:
             break
-    shares = shares or _line_power(leads, excerpt)
-    return mains_of(max(shares, key=shares.__getitem__, default=None), leads[0].mains_hz)
+    if shares:
+        return mains_of(max(shares, key=shares.__getitem__), leads[0].mains_hz)
+    if line_hz := _mains_with_largest_lines(leads, excerpt):
+        note = f"The mains was taken as {line_hz} Hz, from a line in the record's spectrum."
+        return OwnMains(line_hz, note, is_found=True)
+    return mains_of(None, leads[0].mains_hz)
 
 
-def _hums(channel: Channel, excerpt: Excerpt) -> Iterator[tuple[int, float]]:
+def _sampled_hums(channel: Channel, excerpt: Excerpt) -> Iterator[tuple[int, float]]:
+    """Yield the mains of each sampled stretch that has hum, and the hum's share of its energy."""
     with suppress(InputError):
         for stretch in sample_segments(channel, _unprocessed(excerpt), MAX_SAMPLES):
             if found := find_hum(np.where(stretch.missing, np.nan, stretch.signal), stretch.fs_hz):
@@ -40,14 +48,18 @@ def _hums(channel: Channel, excerpt: Excerpt) -> Iterator[tuple[int, float]]:
                 yield found.mains_hz, energy(found.track.hum) / whole
 
 
-def _line_power(leads: Iterable[Channel], excerpt: Excerpt) -> dict[int, float]:
-    """Look at the spectrum of every sample, for hum that comes only between the stretches."""
+def _mains_with_largest_lines(leads: Iterable[Channel], excerpt: Excerpt) -> int | None:
+    """Look at the spectrum of every sample, for hum that comes only between the stretches.
+
+    This says where the tracker should look. Whether the line is hum is for the tracker to say.
+    """
     power: dict[int, float] = {}
     for lead in leads:
         meter = LineMeter(require_rate(lead))
         for chunk in read_chunks(lead, excerpt):
             meter.add(chunk)
-        for mains_hz in (60, 50):
+        # A line that is a multiple of both goes to the first.
+        for mains_hz in sorted(MAINS_HZ, reverse=True):
             for line in meter.lines(mains_hz):
                 power[mains_hz] = power.get(mains_hz, 0) + line.amplitude**2
-    return power
+    return max(power, key=power.__getitem__, default=None)

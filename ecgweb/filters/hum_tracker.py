@@ -1,4 +1,4 @@
-"""The hum tracker as a family. Its numerics are in `hum/`."""
+"""The hum tracker as a family. Its numerics are in `ecgweb.hum`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ import numpy as np
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.filters.design import Adaptive, Curve, Family, Sketch
 from ecgweb.hum.chunks import stream_without_hum
+from ecgweb.hum.doubtful import doubtful_notes
 from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.hum.tracker.track import HumTrack
@@ -28,6 +29,10 @@ class Tracker(Adaptive):
 
     def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:
         return stream_without_hum(read, n_samples, self.fs_hz, self.mains_hz)
+
+    def doubtful_notes_on(self, signal: Floats, start_s: float) -> list[str]:
+        """Return a sentence on each kind of stretch in which the output may be visibly wrong."""
+        return doubtful_notes([each.shifted(start_s) for each in self._track(signal).doubtful])
 
     def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
         track = self._track(signal)

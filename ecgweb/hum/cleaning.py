@@ -12,6 +12,7 @@ from ecgweb.hum.doubtful import DoubtfulStretch, merge_stretches
 from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.meter import ChangeMeter, LineChange, compare_lines
 from ecgweb.hum.spectrum import Peak
+from ecgweb.hum.tones import Tone, ToneFinder
 
 Stretch = tuple[float, float]
 
@@ -29,6 +30,8 @@ class CleaningReport:
     doubtful: tuple[DoubtfulStretch, ...]
     n_clipped: int
     """How many samples were left at the amplifier's rail, with the hum not subtracted."""
+    tones: tuple[Tone, ...]
+    """The steady tones that are still in the lead, at any frequency."""
     notched: tuple[Stretch, ...] = ()
     """Always empty, since nothing is notched. Released programs read it."""
 
@@ -43,6 +46,7 @@ class CleaningLog:
 
     def __init__(self, fs_hz: float, row: int = 0) -> None:
         self.meter = ChangeMeter(fs_hz)
+        self._tone_finder = ToneFinder(self.meter.after)
         self._fs_hz, self._row = fs_hz, row
         self._doubtful: list[DoubtfulStretch] = []
         self._n_clipped = 0
@@ -53,6 +57,7 @@ class CleaningLog:
     def add(self, chunk: CleanedChunk) -> None:
         given = chunk.given[self._row]
         self.meter.add(given, chunk.cleaned[self._row])
+        self._tone_finder.add(chunk.cleaned[self._row])
         tracks = {mains_hz: each[self._row] for mains_hz, each in chunk.removal.tracks.items()}
         self._n_clipped += max(int(np.sum(x.clipped < given.size)) for x in tracks.values())
         for mains_hz, track in tracks.items():
@@ -69,6 +74,7 @@ class CleaningLog:
             lines=self._lines(fundamentals_hz),
             fundamentals_hz=fundamentals_hz,
             doubtful=merge_stretches(self._doubtful),
+            tones=self._tone_finder.tones(),
             n_clipped=self._n_clipped,
         )
 

@@ -1,5 +1,6 @@
-"""Report the hum that a record already holds."""
+"""Answer whether a signal holds hum, and of which mains. Everything else asks here."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,9 @@ from ecgweb.hum.limits import highest_trackable_hz
 from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.hum.tracker.track import HumTrack
+
+# Hum that lasts shows the record's mains better than a passing tone of this many times its size.
+LASTING_ADVANTAGE = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,17 +29,42 @@ class FoundHum:
 
 
 def find_hum(signal: Floats, fs_hz: float) -> FoundHum | None:
-    """Return the larger of the hums near 50 and 60 Hz, or None if neither can be shown."""
+    """Find the hum near 50 or 60 Hz. If there are both, this is the larger, or the one that lasts.
+
+    Parameters
+    ----------
+    signal : ndarray
+        One lead. NaN marks a gap.
+    fs_hz : float
+        The sampling rate. A mains that it cannot carry is not sought.
+
+    Returns
+    -------
+    FoundHum or None
+        The hum's mains, frequency, size and track; or None if no hum can be shown.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(0, 0.01, 5000)
+    >>> find_hum(noise + 0.2 * np.sin(2 * np.pi * 50 * np.arange(5000) / 500), 500).mains_hz
+    50
+    """
+    return largest_hum(track_each_mains(signal, fs_hz).items())
+
+
+def track_each_mains(signal: Floats, fs_hz: float) -> dict[int, HumTrack]:
+    """Return the tracker's result for each mains that the rate can carry, hum or not."""
     carried = [mains_hz for mains_hz in MAINS_HZ if mains_hz <= highest_trackable_hz(fs_hz)]
-    found = [hum for mains_hz in carried if (hum := _hum_near(signal, fs_hz, mains_hz))]
-    return max(found, key=lambda hum: hum.amplitude, default=None)
+    return {mains_hz: track_hum(signal, fs_hz, mains_hz) for mains_hz in carried}
 
 
-def _hum_near(signal: Floats, fs_hz: float, mains_hz: int) -> FoundHum | None:
-    track = track_hum(signal, fs_hz, mains_hz)
-    present = track.amplitude > 0
-    if not present.any():
+def largest_hum(tracks: Iterable[tuple[int, HumTrack]]) -> FoundHum | None:
+    """Given mains frequencies and their tracks, describe the hum that ranks highest."""
+    found = [(mains_hz, track) for mains_hz, track in tracks if track.amplitude.any()]
+    if not found:
         return None
+    mains_hz, track = max(found, key=lambda each: _rank(each[1]))
+    present = track.amplitude > 0
     return FoundHum(
         mains_hz=mains_hz,
         frequency_hz=float(
@@ -43,4 +72,11 @@ def _hum_near(signal: Floats, fs_hz: float, mains_hz: int) -> FoundHum | None:
         ),
         amplitude=float(np.median(track.amplitude[present])),
         track=track,
+    )
+
+
+def _rank(track: HumTrack) -> float:
+    present = track.amplitude > 0
+    return float(np.median(track.amplitude[present])) * (
+        LASTING_ADVANTAGE if present.mean() > 0.5 else 1
     )

@@ -4,7 +4,6 @@ import numpy as np
 
 from ecgweb.arrays import Indices
 from ecgweb.errors import InputError
-from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.sampling import alias_hz
 
 # A little wider than the ±5% that the mains may stray.
@@ -44,12 +43,6 @@ def search_range_hz(fs_hz: float, mains_hz: float, harmonic: int = 1) -> tuple[f
         reach_hz = SEARCH_FRACTION * mains_hz
         return mains_hz - reach_hz, min(mains_hz + reach_hz, highest_trackable_hz(fs_hz))
     return mains_hz * (1 - NOMINAL_FRACTION), mains_hz * (1 + NOMINAL_FRACTION)
-
-
-def can_lead(fs_hz: float, mains_hz: float, harmonic: int) -> bool:
-    """Return False for a harmonic that folds onto either mains, which a lone line there is."""
-    place_hz = alias_hz(harmonic * mains_hz, fs_hz)
-    return harmonic == 1 or all(abs(place_hz / hz - 1) > SEARCH_FRACTION for hz in MAINS_HZ)
 
 
 def distinct_harmonics(fs_hz: float, fundamental_hz: float, apart_hz: float) -> Indices:

@@ -1,12 +1,17 @@
 """Take a record's own hum apart from its ECG."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ecgweb.arrays import Floats
-from ecgweb.hum.chunks import stream_without_hum
-from ecgweb.hum.detection import FoundHum, find_hum
+from ecgweb.hum.chunks import cleaned_chunks
+from ecgweb.hum.detection import largest_hum, track_each_mains
+from ecgweb.hum.doubtful import doubtful_notes, merge_stretches
+from ecgweb.hum.meter import meter_of
+from ecgweb.hum.removal import with_other_mains
+from ecgweb.hum.tones import find_tones
 
 # Trying both mains frequencies through an hour would take seconds, so a few pieces stand for it.
 _PIECE_S = 120
@@ -26,34 +31,71 @@ class OwnHum:
     # The lines of any lesser hum at the other mains, which `signal` holds too.
     other_lines_hz: tuple[float, ...]
     signal: Floats
+    # Sentences on any doubtful stretch, and on any tone that was left in the ECG.
+    notes: tuple[str, ...] = ()
 
 
-def split_off_hum(signal: Floats, fs_hz: float) -> OwnHum | None:
-    """Return the hum in a signal whose gaps are NaN; it is zero in them."""
-    found, hum = _larger_hum(signal, fs_hz)
-    if found is None or np.nanvar(signal - hum) < _LEAST_LEFT * np.nanvar(signal):
+def split_off_hum(
+    signal: Floats, fs_hz: float, start_s: float = 0, *, keep_rails: bool = False
+) -> OwnHum | None:
+    """Return the hum in a signal whose gaps are NaN; it is zero in them.
+
+    The notes count time from `start_s` at the first sample. If `keep_rails`, the hum is zero at
+    clipped samples too. That suits a signal that is not filtered before the tracker sees its rails.
+    """
+    pieces = np.array_split(signal, -(-signal.size // round(_PIECE_S * fs_hz)))
+    tried = pieces[:: -(-len(pieces) // _MOST_PIECES)]
+    hums = (largest_hum(track_each_mains(piece, fs_hz).items()) for piece in tried)
+    found = next(filter(None, hums), None)
+    if found is None:
         return None
-    other, other_hum = _larger_hum(signal - hum, fs_hz, but_hz=found.mains_hz)
-    other_lines_hz = [k * other.frequency_hz for k in other.track.harmonics] if other else []
+    if len(pieces) == 1:
+        removal = with_other_mains(signal[np.newaxis], fs_hz, found.mains_hz, (found.track,))
+        ecg, removals = removal.cleaned[0], [(0, removal)]
+    else:
+        chunks = list(
+            cleaned_chunks(
+                lambda a, b: signal[a:b], signal.size, fs_hz, found.mains_hz, both_mains=True
+            )
+        )
+        ecg = np.concatenate([chunk.cleaned[0] for chunk in chunks])
+        removals = [(chunk.start, chunk.removal) for chunk in chunks]
+    if np.nanvar(ecg) < _LEAST_LEFT * np.nanvar(signal):
+        return None
+    tracks = [
+        (start, mains_hz, track)
+        for start, removal in removals
+        for mains_hz, (track,) in removal.tracks.items()
+    ]
+    other = largest_hum((round(hz), track) for _, hz, track in tracks if hz != found.mains_hz)
+    doubtful = merge_stretches(
+        x.shifted(start_s + start / fs_hz) for start, _, track in tracks for x in track.doubtful
+    )
+    hum, clipped = np.nan_to_num(signal - ecg), np.zeros(signal.size, bool)
+    for start, mains_hz, track in tracks:
+        clipped[start + track.clipped] = True
+        if mains_hz == found.mains_hz and not keep_rails:
+            hum[start + track.clipped] = track.clipped_hum
+    notes = [*doubtful_notes(doubtful), *_tone_notes(ecg, fs_hz)]
+    if clipped.any():
+        notes.append(f"{clipped.sum():,} samples are clipped, so the ECG there is unknown.")
     return OwnHum(
         mains_hz=found.mains_hz,
         frequency_hz=found.frequency_hz,
         amplitude=found.amplitude,
         harmonics=found.track.harmonics,
-        other_lines_hz=tuple(other_lines_hz),
-        signal=hum + other_hum,
+        other_lines_hz=tuple(k * other.frequency_hz for k in other.track.harmonics)
+        if other
+        else (),
+        signal=hum,
+        notes=tuple(notes),
     )
 
 
-def _larger_hum(signal: Floats, fs_hz: float, but_hz: int = 0) -> tuple[FoundHum | None, Floats]:
-    pieces = np.array_split(signal, -(-signal.size // round(_PIECE_S * fs_hz)))
-    tried = (find_hum(piece, fs_hz) for piece in pieces[:: -(-len(pieces) // _MOST_PIECES)])
-    found = next((each for each in tried if each and each.mains_hz != but_hz), None)
-    if found is None:
-        return None, np.zeros(signal.size)
-    if len(pieces) == 1:
-        return found, found.track.hum
-    chunks = stream_without_hum(
-        lambda start, stop: signal[start:stop].copy(), signal.size, fs_hz, found.mains_hz
-    )
-    return found, np.nan_to_num(signal - np.concatenate(list(chunks)))
+def _tone_notes(ecg: Floats, fs_hz: float) -> Iterator[str]:
+    spectrum = meter_of(ecg, fs_hz).spectrum()
+    tones = find_tones(spectrum) if spectrum else ()
+    if train_hz := next((tone.train_hz for tone in tones if tone.train_hz), None):
+        yield f"A train of pulses or fast beats at {train_hz:.1f} Hz is counted as part of the ECG."
+    if lone := [f"{tone.frequency_hz:.1f}" for tone in tones if not tone.train_hz]:
+        yield f"A tone at {', '.join(lone)} Hz is not mains hum, and is counted as part of the ECG."

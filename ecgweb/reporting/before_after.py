@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ecgweb.cleaning.recording import FilteredChannel, FilteredRecording
 from ecgweb.errors import InputError
 from ecgweb.experiment.source import require_rate
-from ecgweb.records.writers import room_beside
+from ecgweb.records.writers import require_free, room_beside
 from ecgweb.records.writers.description import name_of, one_line
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -27,10 +27,7 @@ _STYLES: tuple[dict[str, Any], ...] = (
 def require_figure_path(path: Path, *, force: bool) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"The figure {path.name} must end in .png, .svg or .pdf.")
-    if not path.parent.is_dir():
-        raise InputError(f"The folder for {path.name} does not exist.")
-    if path.exists() and not force:
-        raise InputError(f"{path.name} already exists. Choose another name, or add --force.")
+    require_free(path, force=force)
 
 
 def save_figure(result: FilteredRecording, path: Path, caption: str) -> None:

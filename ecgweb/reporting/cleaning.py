@@ -14,7 +14,9 @@ from ecgweb.formatting import small_amplitude
 from ecgweb.hum.doubtful import merge_stretches
 from ecgweb.hum.mains import GRID_TOLERANCE_HZ
 from ecgweb.hum.meter import LineChange
+from ecgweb.records.roles import describe_columns
 from ecgweb.records.writers.description import name_of
+from ecgweb.reporting.intervals import beat_to_dict, interval_verdict, table_lines
 
 
 def figure_drawer(path: Path | None, *, force: bool) -> Callable[[FilteredRecording], None]:
@@ -41,10 +43,12 @@ def methods_sentence(result: FilteredRecording) -> str:
 
 
 def cleaning_to_dict(result: FilteredRecording) -> dict[str, Any]:
+    """Return the report of `clean`, as `--json` prints it."""
     return {
         "files": [str(path) for path in result.files],
         "mains_hz": result.job.settings.method.mains,
         "channels": [channel_to_dict(each) for each in result.channels],
+        "columns": describe_columns(result.job.selection.columns)[0],
         "settings": result.job.settings.filter_written(),
         "methods": methods_sentence(result),
         "notes": list(result.notes),
@@ -52,18 +56,35 @@ def cleaning_to_dict(result: FilteredRecording) -> dict[str, Any]:
 
 
 def report_in_words(result: FilteredRecording) -> str:
+    """Return the report of `clean`, as the command prints it."""
     blocks = [
         "\n".join(map(channel_in_words, result.channels)),
+        _intervals_in_words(result),
+        describe_columns(result.job.selection.columns)[1],
         f"Methods: {methods_sentence(result)}",
+        "\n".join(f"Note: {note}" for note in result.notes),
     ]
-    return "\n\n".join(
-        blocks + (["\n".join(f"Note: {n}" for n in result.notes)] if result.notes else [])
-    )
+    return "\n\n".join(filter(None, blocks))
+
+
+def _intervals_in_words(result: FilteredRecording) -> str:
+    """Say whether any lead's intervals moved, and tabulate those of the main lead."""
+    job, lead = result.job, result.lead
+    if not any(channel.filtered for channel in result.channels):
+        return ""
+    beats = {
+        name_of(x.before): x.beat.measured if x.beat else None for x in result.channels if x.hum
+    }
+    lines = [interval_verdict(beats, only_hum=job.uses_tracker and not job.settings.stages)]
+    if lead.beat:
+        lines.append(f"The median beat of {name_of(lead.before)}:")
+        lines += table_lines(lead.beat.measured, lead.before.units)
+    return "\n".join(lines)
 
 
 def channel_to_dict(channel: FilteredChannel) -> dict[str, Any]:
     """Return what was done to one channel, as `--json` prints it."""
-    hum = channel.hum
+    hum, beat = channel.hum, channel.beat
     cleaning = hum.cleaning if hum else None
     return {
         "name": name_of(channel.before),
@@ -79,6 +100,8 @@ def channel_to_dict(channel: FilteredChannel) -> dict[str, Any]:
         "other_tones": [
             asdict(tone) | {"command": tone.command} for tone in (hum.other_tones if hum else ())
         ],
+        "beat": beat_to_dict(beat.measured if beat else None, channel.before.units),
+        "beat_stretch_s": [beat.start_s, beat.end_s] if beat else None,
         "clipped_samples": cleaning.n_clipped if cleaning else 0,
         "notched_s": [],
         "uncleaned_s": [list(each) for each in cleaning.uncleaned] if cleaning else [],

@@ -6,11 +6,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecgweb.cleaning.channel import filter_channel
-from ecgweb.cleaning.recording import Job, save_filtered
-from ecgweb.cleaning.selection import Selection
+from ecgweb.cleaning.job import Job
+from ecgweb.cleaning.recording import save_filtered
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array, open_source
 from ecgweb.filters.families import FAMILIES
+from ecgweb.records.channel import Recording
 from ecgweb.records.readers import open_channel
 from tests.pipeline import samples, sine
 from tests.records.samples import whole
@@ -78,7 +79,7 @@ def test_a_long_record_is_never_read_whole():
 def test_saving_records_the_settings_but_not_the_source(tmp_path):
     settings = Settings.of(record="rat-model", q=25, channel="ECG")
     channel = open_source(settings.excerpt)
-    job = Job(selection=Selection.alone(channel), settings=settings)
+    job = Job(selection=Recording.alone(channel), settings=settings)
     table, sidecar = save_filtered(job, tmp_path / "out.csv").files
     expected = np.concatenate(list(filter_channel(channel, settings).chunks))
     assert_allclose(whole(open_channel(table)), expected, rtol=1e-9)

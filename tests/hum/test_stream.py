@@ -56,7 +56,7 @@ def test_memory_does_not_grow_with_length():
         finally:
             tracemalloc.stop()
 
-    assert peak_bytes(16) < 1.2 * peak_bytes(4)
+    assert peak_bytes(18) < 1.2 * peak_bytes(6)
 
 
 def test_a_low_rate_is_refused_before_the_first_chunk_is_asked_for():

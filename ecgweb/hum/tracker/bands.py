@@ -7,8 +7,9 @@ from itertools import accumulate, repeat
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ecgweb.arrays import Complexes, Floats, Indices, Mask, bridge_gaps
+from ecgweb.arrays import Complexes, Floats, Indices, Mask
 from ecgweb.hum.limits import distinct_harmonics
+from ecgweb.hum.tracker.phase import SINGLE, unit_phasors
 from ecgweb.lazy import cached_property
 from ecgweb.sampling import alias_hz
 
@@ -64,44 +65,52 @@ class Bands:
         places_hz: Floats = alias_hz(self.carrier_hz * harmonics.astype(float), self.fs_hz)
         return places_hz
 
-    def clear_of_heart(self, harmonics: Indices) -> Mask:
-        """Return which multiples do not fold below the fundamental, where the ECG is stronger."""
-        clear: Mask = (harmonics == 1) | (self.places_hz(harmonics) >= self.carrier_hz)
-        return clear
-
-    def demodulate(self, signal: Floats, harmonics: Indices) -> Complexes:
-        """Return a row of phasors for each harmonic. A steady tone gives a constant row."""
+    def demodulate(self, leads: Floats, harmonics: Indices, rotation: Complexes) -> Complexes:
+        """Return phasors, as harmonics by leads by frames, with each harmonic's rotation undone."""
         if (key := harmonics.tobytes()) not in self._known_kernels:
-            self._known_kernels[key] = self._kernels(harmonics)
-        kernels = self._known_kernels[key]
+            self._known_kernels[key] = self._kernels(harmonics).astype(np.complex64)
         # Viewed as pairs of floats, the complex product needs no complex copy of the signal.
-        phasors = self._frames(bridge_gaps(signal)) @ kernels.view(np.float64)
-        return phasors.view(np.complex128).T * raise_to(self._carrier.conj(), harmonics)
+        kernels, backward = self._known_kernels[key].view(np.float32), rotation.conj()
+        phasors: Complexes = np.empty((harmonics.size, len(leads), self.n_frames), SINGLE)
+        for row, lead in enumerate(leads):
+            rotating = (self._frames(lead) @ kernels).view(np.complex64)
+            np.multiply(rotating.T, backward, out=phasors[:, row])
+        return phasors
 
     def modulate(self, phasors: Complexes, harmonics: Indices) -> Floats:
-        """Return the sum of the tones that the phasors describe, joining frames linearly."""
+        """Return the sum of the tones that rotating phasors describe, joining frames linearly."""
+        if self.hop == 1:
+            signal: Floats = phasors.real.sum(axis=0)
+            return signal[: self.n_samples]
         offsets = np.arange(-self.hop, self.hop)
         tones = self._tones(offsets, harmonics) * (1 - np.abs(offsets) / self.hop)[:, np.newaxis]
-        turned = np.ascontiguousarray((phasors * raise_to(self._carrier, harmonics)).T)
-        rising, falling = np.split(tones.conj().view(np.float64), 2)
-        pairs = turned.view(np.float64)
-        signal: Floats = pairs[:-1] @ falling.T + pairs[1:] @ rising.T
+        rising, falling = np.split(tones.conj().astype(np.complex64).view(np.float32), 2)
+        pairs = np.ascontiguousarray(phasors.T, np.complex64).view(np.float32)
+        signal = pairs[:-1] @ falling.T + pairs[1:] @ rising.T
         return signal.ravel()[: self.n_samples]
 
-    def usable_frames(self, signal: Floats) -> Mask:
+    def usable_frames(self, missing: Mask) -> Mask:
         """Return which frames lie inside the signal and clear of all but the briefest gaps."""
         usable = np.ones(self.n_frames, bool)
-        if (missing := np.isnan(signal)).any():
-            present = self._frames(np.where(missing, 0.0, 1.0))
-            usable &= present @ self._window >= MIN_COVERAGE * self._window.sum()
+        if missing.any():
+            window = self._window.astype(np.float32)
+            usable &= (
+                self._frames(np.where(missing, 0.0, 1.0)) @ window >= MIN_COVERAGE * window.sum()
+            )
         usable[: self._reach // self.hop + 1] = False
-        usable[(self.n_samples - self._reach) // self.hop :] = False
+        usable[max(self.n_samples - self._reach, 0) // self.hop :] = False
         return usable
 
     @property
-    def window_frames(self) -> int:
-        """How far apart two frames must be to share next to no samples."""
-        return round(1.8 * self._reach / self.hop)
+    def window_stretch(self) -> float:
+        """How many times its usual length the window is, which is over 1 at low rates."""
+        return 2 * self._reach * self.carrier_hz / self.fs_hz / CYCLES_PER_WINDOW
+
+    @cached_property
+    def carrier(self) -> Complexes:
+        """The fundamental's rotation in each frame, if it had no drift."""
+        step_rad = 2 * np.pi * self.carrier_hz / self.frame_rate_hz
+        return unit_phasors(step_rad * np.arange(self.n_frames, dtype=float))
 
     @cached_property
     def _reach(self) -> int:
@@ -112,13 +121,6 @@ class Bands:
     @cached_property
     def _window(self) -> Floats:
         return np.hanning(2 * self._reach + 1)
-
-    @cached_property
-    def _carrier(self) -> Complexes:
-        # The product of a coarse and a fine table takes far fewer sines than one for each frame.
-        side = math.isqrt(self.n_frames) + 1
-        coarse, fine = self._tones(np.arange(side) * self.hop, np.array([side, 1])).T
-        return np.outer(coarse, fine).ravel()[: self.n_frames]
 
     @cached_property
     def _known_kernels(self) -> dict[bytes, Complexes]:
@@ -153,12 +155,11 @@ class Bands:
         return balanced
 
     def _frames(self, signal: Floats) -> Floats:
-        before, after = (
-            np.full(self._reach, signal[0]),
-            np.full(self._reach + 2 * self.hop, signal[-1]),
-        )
-        padded = np.concatenate([before, signal, after])
-        return sliding_window_view(padded, self._window.size)[:: self.hop][: self.n_frames]
+        padded = np.empty(signal.size + 2 * (self._reach + self.hop), np.float32)
+        padded[: self._reach], padded[self._reach + signal.size :] = signal[0], signal[-1]
+        padded[self._reach : self._reach + signal.size] = signal
+        frames = sliding_window_view(padded, self._window.size)[:: self.hop][: self.n_frames]
+        return np.ascontiguousarray(frames)
 
 
 def raise_to(rotation: Complexes, harmonics: Indices) -> Complexes:

@@ -1,6 +1,7 @@
 """The coarse grid on which the hum's slow changes are held."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -12,7 +13,6 @@ from ecgweb.lazy import cached_property
 
 Curve = TypeVar("Curve", Floats, Complexes)
 
-KNOT_RATE_HZ = 10.0
 CUBIC = 3
 
 
@@ -22,7 +22,7 @@ class Knots:
 
     n_frames: int
     frame_rate_hz: float
-    rate_hz: float = KNOT_RATE_HZ
+    rate_hz: float
 
     @property
     def size(self) -> int:
@@ -32,8 +32,10 @@ class Knots:
     def time_s(self) -> Floats:
         return np.linspace(0, (self.n_frames - 1) / self.frame_rate_hz, self.size)
 
-    def pool(self, values: Curve) -> Curve:
-        """Sum the frames nearest to each knot."""
+    def pool(self, values: Curve, weights: Floats | None = None) -> Curve:
+        """Sum the frames nearest to each knot, each times its weight if there are any."""
+        if weights is not None:
+            values = values * weights.astype(np.float32)
         return np.add.reduceat(values, self._first_frames, axis=-1)
 
     def sample(self, values: Floats) -> Floats:
@@ -45,8 +47,14 @@ class Knots:
         """Return, at every frame, the cubic B-spline that has this curve for coefficients."""
         before = 2 * curve[..., :1] - curve[..., 1:2]
         after = 2 * curve[..., -1:] - curve[..., -2:-1]
-        values: Curve = (self._basis @ np.concatenate([before, curve, after], axis=-1).T).T
-        return values
+        padded = np.concatenate([before, curve, after], axis=-1).T
+        if not np.iscomplexobj(curve):
+            values: Curve = (self._basis @ padded).T
+            return values
+        # As pairs of single floats, which is several times as quick.
+        pairs = np.ascontiguousarray(padded, np.complex64).reshape(len(padded), -1).view(np.float32)
+        spread: Curve = (self._single_basis @ pairs).view(np.complex64).T
+        return spread.reshape(*curve.shape[:-1], -1)
 
     @cached_property
     def _positions(self) -> Floats:
@@ -59,6 +67,18 @@ class Knots:
 
     @cached_property
     def _basis(self) -> csr_array:
-        breaks = np.arange(-CUBIC, self.size + CUBIC, dtype=float)
-        # Extrapolation is never needed, but allowing it skips a slow check of the bounds.
-        return BSpline.design_matrix(self._positions, breaks, CUBIC, extrapolate=True)
+        return _spline_basis(self.n_frames, self.size)[0]
+
+    @cached_property
+    def _single_basis(self) -> csr_array:
+        return _spline_basis(self.n_frames, self.size)[1]
+
+
+@lru_cache(maxsize=2)
+def _spline_basis(n_frames: int, n_knots: int) -> tuple[csr_array, csr_array]:
+    """Return the matrix from coefficients to frames, in double and in single precision."""
+    breaks = np.arange(-CUBIC, n_knots + CUBIC, dtype=float)
+    positions = np.linspace(0, n_knots - 1, n_frames)
+    # Extrapolation is never needed, but allowing it skips a slow check of the bounds.
+    basis = BSpline.design_matrix(positions, breaks, CUBIC, extrapolate=True)
+    return basis, basis.astype(np.float32)

@@ -33,24 +33,25 @@ class Smoother:
     def __call__(self, values: Curve, weights: Floats) -> Curve:
         """Return the curve c that minimises Σ w|values − c|² + λ Σ |Δᵒʳᵈᵉʳc|².
 
-        Of several stiffnesses λ it takes the one under which the values are most likely, so it
-        follows a large, changing hum closely and averages a faint one at length. Each row of
-        `values` gets its own.
+        `values` has three axes: groups, rows and time. Each group gets, of several stiffnesses λ,
+        the one under which its rows are most likely. So the smoother follows a large, changing
+        hum closely and averages a faint one at length, and is one linear filter within a group.
         """
         weights = weights / weights.mean()
-        rows = np.atleast_2d(values)
+        rows = values.reshape(-1, weights.size)
         curves, log_determinants = self._solve_each(rows, weights)
         roughness = _energy(np.diff(curves, self.order)) + RIDGE * _energy(curves)
         errors = rows[:, np.newaxis] - curves
         misfit = np.vecdot(errors, weights * errors).real + self.stiffnesses * roughness
-        # Minus twice the log likelihood, with the unknown noise level at its best value.
+        # Minus twice the log likelihood, with each row's unknown noise level at its best value.
         deviance = (
             (np.count_nonzero(weights) - self.order) * np.log(misfit + np.finfo(float).tiny)
             + log_determinants
             - (weights.size - self.order) * np.log(self.stiffnesses)
         )
-        best: Curve = curves[np.arange(len(rows)), deviance.argmin(axis=1)].reshape(values.shape)
-        return best
+        choices = deviance.reshape(*values.shape[:2], -1).sum(axis=1).argmin(axis=1)
+        best: Curve = curves[np.arange(len(rows)), choices.repeat(values.shape[1])]
+        return best.reshape(values.shape)
 
     def _solve_each(self, rows: Curve, weights: Floats) -> tuple[Curve, Floats]:
         """Return a curve for each row and stiffness, and each system's log determinant."""

@@ -1,9 +1,12 @@
-"""Decide how far to trust each frame. The hum shows best between beats, where all else is quiet."""
+"""Decide how far to trust each frame. The hum shows best between beats, where all else is quiet.
+
+Phasors come with frames along the last axis, and every band of every lead has an equal say.
+"""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, percentile_filter, uniform_filter1d
+from scipy.ndimage import minimum_filter1d, percentile_filter, uniform_filter1d
 
-from ecgweb.arrays import Complexes, Floats, Mask
+from ecgweb.arrays import Complexes, Floats, Indices, Mask
 from ecgweb.hum.tracker.bands import FRAMES_PER_CYCLE
 from ecgweb.hum.tracker.smoothing import running_mean
 
@@ -12,31 +15,27 @@ QUIET_PERCENT = 10
 # Quiet is judged over this many frames: about two seconds, which hold a whole beat.
 STRETCH_FRAMES = 120 * FRAMES_PER_CYCLE + 1
 # A frame this many times as loud as the quiet ones counts half, where beats fill most of the time.
-STRICT_LOUDNESS = 3.0
+HALF_WEIGHT_LOUDNESS = 3.0
 # Where noise does, this much more is tolerated: less with more bands, whose sum is steadier.
 NOISE_ALLOWANCE = 90.0
-# For restless hum, quiet is judged over a third of a second, of which a QRS fills under half.
+# For hum that changes fast, quiet is judged over a third of a second: over twice a QRS.
 NEIGHBOURHOOD_FRAMES = 18 * FRAMES_PER_CYCLE + 1
 NEIGHBOURS_PERCENT = 20
-FLUTTER_LOUDNESS = 3.0
-# A remainder is a tone if, over four cycles, it is this much louder than its own quick changes and
-# than the typical remainder.
-TONAL_FRAMES = 4 * FRAMES_PER_CYCLE + 1
-TONE_TO_FLUTTER = 10.0
-TONE_TO_TYPICAL = 100.0
 # Keeps a noiseless signal from dividing by zero. Signals are scaled to a range of 1.
-SILENCE = 1e-20
+TINY_POWER = 1e-16
 
 
-def weights_from_leftover(leftover: Complexes, usable: Mask) -> Floats:
+def weights_from_residual(residual: Complexes, usable: Mask) -> Floats:
     """Return a weight for each frame, given the phasors of all that is not hum."""
-    return _weigh(np.abs(leftover) ** 2, usable)
+    return _weigh(power_of(residual), usable)
 
 
 def weights_from_change(phasors: Complexes, usable: Mask) -> Floats:
     """Return weights before the hum is known. It varies slowly, so a quick change is not hum."""
-    steps = np.abs(np.diff(phasors, prepend=0, append=0)) ** 2
-    return _weigh(steps[:, :-1] + steps[:, 1:], usable)
+    steps = power_of(np.diff(phasors))
+    power = np.zeros(phasors.shape, steps.dtype)
+    power[..., 1:-1] = steps[..., :-1] + steps[..., 1:]
+    return _weigh(power, usable)
 
 
 def weights_from_flutter(phasors: Complexes, usable: Mask) -> Floats:
@@ -44,28 +43,22 @@ def weights_from_flutter(phasors: Complexes, usable: Mask) -> Floats:
 
     Hum that swells within a beat does not lower these, and a QRS does.
     """
-    flutter = np.abs(phasors - slow_part(phasors)) ** 2
-    loudness = running_mean(_loudness(flutter.compress(usable, axis=1)), FRAMES_PER_CYCLE)
+    return local_weights(flutter_power(phasors), usable)
+
+
+def flutter_power(phasors: Complexes) -> Floats:
+    """Return the power of what changes within two cycles of the mains, as hum does not."""
+    return power_of(phasors - uniform_filter1d(phasors, 2 * FRAMES_PER_CYCLE + 1, mode="nearest"))
+
+
+def local_weights(power: Floats, usable: Mask) -> Floats:
+    """Return weights that fall where this power rises above that of the nearby frames."""
+    loudness = running_mean(_loudness(power, usable), FRAMES_PER_CYCLE)
     size = min(NEIGHBOURHOOD_FRAMES, loudness.size)
-    relative = loudness / (percentile_filter(loudness, NEIGHBOURS_PERCENT, size) + SILENCE)
+    relative = loudness / (percentile_filter(loudness, NEIGHBOURS_PERCENT, size) + TINY_POWER)
     weights = np.zeros(usable.size)
-    weights[usable] = 1 / (1 + (relative / FLUTTER_LOUDNESS) ** 2)
+    weights[usable] = 1 / (1 + (relative / HALF_WEIGHT_LOUDNESS) ** 2)
     return weights
-
-
-def tonal_frames(leftover: Complexes) -> Mask:
-    """Return the frames around a loud remainder that holds its phase for longer than a QRS does."""
-    slow = slow_part(leftover)
-    tone, flutter = running_mean(np.abs([slow, leftover - slow]) ** 2, TONAL_FRAMES)
-    tonal = tone > np.maximum(TONE_TO_FLUTTER * flutter, TONE_TO_TYPICAL * np.median(tone))
-    around: Mask = maximum_filter1d(tonal, 2 * TONAL_FRAMES)
-    return around
-
-
-def slow_part(phasors: Complexes) -> Complexes:
-    """Return the phasors less what changes within two cycles of the mains."""
-    slow: Complexes = uniform_filter1d(phasors, 2 * FRAMES_PER_CYCLE + 1, mode="nearest")
-    return slow
 
 
 def level_over_a_cycle(weights: Floats) -> Floats:
@@ -78,14 +71,18 @@ def level_over_a_cycle(weights: Floats) -> Floats:
     return levelled
 
 
+def power_of(phasors: Complexes) -> Floats:
+    power: Floats = phasors.real**2 + phasors.imag**2
+    return power
+
+
 def _weigh(power: Floats, usable: Mask) -> Floats:
-    loudness = _loudness(power.compress(usable, axis=1))
-    size = min(STRETCH_FRAMES, loudness.size)
-    quiet = np.maximum(percentile_filter(loudness, QUIET_PERCENT, size), 1)
-    relative = loudness / quiet
+    loudness = _loudness(power, usable)
+    relative = loudness / (quiet := np.maximum(_running_quiet(loudness), 1))
     # If the typical frame is itself nearly quiet, then what varies is noise. To be strict would
     # waste frames, and pick out of the noise a line that is not there.
-    tolerated = STRICT_LOUDNESS + NOISE_ALLOWANCE / len(power) / max(np.median(relative), 1)
+    typical = max(float(np.median(relative)), 1)
+    tolerated = HALF_WEIGHT_LOUDNESS + NOISE_ALLOWANCE / len(power) / typical
     weights = np.zeros(usable.size)
     # Within a stretch the weight falls fast, since beats repeat and do not average out. Between
     # stretches it falls slowly, since a loud one may hold hum that the model has yet to reach.
@@ -93,14 +90,29 @@ def _weigh(power: Floats, usable: Mask) -> Floats:
     return weights
 
 
-def _loudness(power: Floats) -> Floats:
-    """Return each frame's power over all bands, as a multiple of a quiet frame's."""
-    # Each band gets an equal say. Judged by the fundamental alone, a frame would be trusted for
-    # agreeing with the estimate, and a wrong estimate would confirm itself.
-    return _against_quiet(_against_quiet(power).sum(axis=0))
+def _running_quiet(loudness: Floats) -> Floats:
+    """Return the loudness of the quiet frames around each frame."""
+    # One frame a cycle is enough for so long a stretch.
+    sampled = loudness[::FRAMES_PER_CYCLE]
+    size = min(STRETCH_FRAMES // FRAMES_PER_CYCLE, sampled.size)
+    quiet: Floats = percentile_filter(sampled, QUIET_PERCENT, size).repeat(FRAMES_PER_CYCLE)
+    return quiet[: loudness.size]
 
 
-def _against_quiet(power: Floats) -> Floats:
-    rank = power.shape[-1] * QUIET_PERCENT // 100
-    ratio: Floats = power / (np.partition(power, rank)[..., rank, np.newaxis] + SILENCE)
-    return ratio
+def _loudness(power: Floats, usable: Mask) -> Floats:
+    """Return each usable frame's power over all bands, as a multiple of a quiet frame's."""
+    # Judged by the fundamental alone, a frame would be trusted for agreeing with the estimate, and
+    # a wrong estimate would confirm itself.
+    rows = power.reshape(-1, usable.size)
+    frames = np.flatnonzero(usable)
+    total = ((1 / _quiet(rows, frames)) @ rows).astype(float)
+    loudness: Floats = total[frames] / _quiet(total, frames)
+    return loudness
+
+
+def _quiet(power: Floats, frames: Indices) -> Floats:
+    # A few thousand frames give the percentile well enough.
+    sampled = power[..., frames[:: frames.size // 4096 + 1]]
+    rank = sampled.shape[-1] * QUIET_PERCENT // 100
+    quiet: Floats = np.partition(sampled, rank)[..., rank] + TINY_POWER
+    return quiet
