@@ -8,6 +8,7 @@ dash_clientside.controls = (() => {
   let unshown = null;
 
   const control = (name) => document.querySelector(`[data-setting="${name}"]`);
+  const element = (type, props) => ({ namespace: "dash_html_components", type, props });
   const announce = (name, text) => control(name)?.querySelector("[role=slider]")?.setAttribute("aria-valuetext", text);
 
   /** Return the shortest number that still tells one step of a slider from the next. */
@@ -28,7 +29,7 @@ dash_clientside.controls = (() => {
         const number = Number.parseFloat(text.replace(",", "."));
         const position = number > 0 ? Math.min(Math.max(Math.log10(number), min), max) : declared.rests[id];
         wants = number === rounded(10 ** value) ? value : position;
-      } else if (type === "Input" && (value.trim() || defaults[name]) === text) {
+      } else if (["Input", "Textarea"].includes(type) && (value.trim() || defaults[name]) === text) {
         // An emptied box means the default, and is left empty for the user to type in.
         wants = value;
       }
@@ -96,7 +97,7 @@ dash_clientside.controls = (() => {
   /** Show a refusal above the plots and beside the control at fault, and mark the page as stale. */
   function complain(problems, shown) {
     const { no_update, callback_context } = dash_clientside;
-    const { message = "", setting, stale = null } = problems.find(Boolean) ?? {};
+    const { message = "", setting, remedy, stale = null } = problems.find(Boolean) ?? {};
     dash_clientside.set_props("page", { "data-stale": stale });
     const complaints = callback_context.outputs_list[1].map(({ id: { name } }, index) => {
       if (name !== setting && !shown[index]) return no_update;
@@ -105,10 +106,11 @@ dash_clientside.controls = (() => {
       const place = control(name) ?? document.querySelector(`[data-holds~="${name}"]`);
       place?.setAttribute("open", "");
       if (innerWidth > 800) requestAnimationFrame(() => place?.scrollIntoView({ block: "nearest" }));
-      const props = { className: "problem", children: message };
-      return { namespace: "dash_html_components", type: "P", props };
+      return element("P", { className: "problem", children: message });
     });
-    return [message, complaints];
+    if (!remedy) return [message, complaints];
+    const id = { type: "change", name: "refusal", to: remedy.to };
+    return [[`${message} `, element("Button", { id, className: "primary", children: remedy.label })], complaints];
   }
 
   return { complain, fillBox, read, show };

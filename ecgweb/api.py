@@ -93,6 +93,7 @@ def score(record: RecordLike = "rat-model", **settings: Any) -> Score:
         A listed record's name, a file, or one lead's samples. Samples need `fs`.
     **settings
         As in a link or on the command line, such as `filter`, `q`, `centers` and `hum`.
+        Here `filter` may also be any `function(signal, fs)` that returns as many samples.
 
     Returns
     -------
@@ -109,6 +110,8 @@ def score(record: RecordLike = "rat-model", **settings: Any) -> Score:
     >>> import ecgweb
     >>> round(ecgweb.score("rat-model", filter="iir-notch", q=10).residual_energy, 2)
     0.13
+    >>> ecgweb.score("rat-model", filter=lambda signal, fs: signal).residual_energy < 1e-9
+    True
     """
     if isinstance(record, str | os.PathLike):
         result, notes = score_settings({"record": os.fspath(record), **settings})

@@ -1,12 +1,13 @@
 """Command-line flags, made from the settings' declarations."""
 
 import argparse
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 from ecgweb.filters.design import Family
 from ecgweb.settings.declaring import Group, Setting
-from ecgweb.settings.kinds import write
+from ecgweb.settings.kinds import Parsed, write
 
 RECORD_HELP = "a bundled record's name, such as rat-model or mitdb-100, or a file's path"
 
@@ -29,6 +30,8 @@ def add_flags(
             if name not in skip:
                 meaning = _help(setting, (defaults or {}).get(name))
                 owners[name][meaning] += [group.name] if issubclass(group, Family) else []
+    # So that a list may begin with a minus sign, as it may from Python 3.14 on.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     section = parser.add_argument_group(title)
     for name, meanings in owners.items():
         text = " ".join(
@@ -58,5 +61,7 @@ class _Collect(argparse.Action):
 
 
 def _help(setting: Setting, default: str | None) -> str:
+    if isinstance(setting.kind, Parsed):
+        return f"{setting.help} Give {setting.kind.describe()}."
     default = default or write(setting.default) or setting.blank
     return f"{setting.help} Give {setting.kind.describe()}; the default is {default}."

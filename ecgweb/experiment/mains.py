@@ -6,6 +6,7 @@ from typing import Any
 
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Method, Settings
+from ecgweb.filters.hum_canceller import HumCanceller
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.hum.mains import USUAL_MAINS_HZ, move_centers
 from ecgweb.settings.declaring import Values
@@ -57,8 +58,8 @@ def settings_given(values: Values) -> Settings:
 def on_own_mains(
     settings: Settings, values: Values, own: Callable[[], OwnMains]
 ) -> tuple[Settings, list[str]]:
-    """Put a tracker that was given no mains on the record's own, and say so."""
-    if is_given(values, "mains") or not isinstance(settings.family, HumTracker):
+    """Put a tracker or canceller that was given no mains on the record's own, and say so."""
+    if is_given(values, "mains") or not isinstance(settings.family, HumTracker | HumCanceller):
         return settings, []
     mains = own()
     return settings.but(mains=mains.hz), [mains.note]

@@ -16,7 +16,7 @@ from ecgweb.arrays import Floats, Indices, Mask, bridge_gaps, runs
 from ecgweb.errors import InputError
 from ecgweb.experiment.excerpt_choice import choose_segment
 from ecgweb.experiment.settings import DEFAULT_DURATION_S, Excerpt
-from ecgweb.experiment.source import open_source
+from ecgweb.experiment.source import open_source, require_rate
 from ecgweb.hum.own_hum import OwnHum, split_off_hum
 from ecgweb.lazy import cached_property
 from ecgweb.records.channel import Channel
@@ -42,6 +42,8 @@ class Reference:
     hum_share: float
     gaps: Indices
     fs_hz: float
+    # The rate before any resampling.
+    recorded_fs_hz: float
     start_s: float
     units: str | None
     simulated: bool
@@ -112,9 +114,9 @@ class Reference:
         enough = self.hum and energy(self.hum.signal[self.scored]) > self.noticeable_energy
         return self.hum if enough else None
 
-    def sized(self, interference: Interference, mains_hz: float) -> Floats:
-        """Return the interference as a signal, at its size against this ECG's peak-to-peak."""
-        unit_sized = interference.generate(self.signal.size, self.fs_hz, mains_hz)
+    def sized(self, interference: Interference, mains_hz: float, extra: int = 0) -> Floats:
+        """Return the interference at its size against this ECG, and `extra` samples longer."""
+        unit_sized = interference.generate(self.signal.size + extra, self.fs_hz, mains_hz)
         return (self.high - self.low) * unit_sized
 
     def with_gaps(self, signal: Floats) -> Floats:
@@ -161,6 +163,7 @@ def prepare(channel: Channel, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) 
         hum_share=_share(hum.signal[scored], with_gaps[scored]) if hum else 0.0,
         gaps=np.flatnonzero(missing),
         fs_hz=fs_hz,
+        recorded_fs_hz=require_rate(channel),
         start_s=stretch.start_s,
         units=channel.units,
         simulated=channel.simulated,

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from ecgweb.analysis import measures
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
@@ -13,6 +15,7 @@ from ecgweb.experiment.hum_target import HumTarget
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
+from ecgweb.filters.cascade import AdaptiveCascade
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.linear import Linear
@@ -23,6 +26,8 @@ from ecgweb.levels import decibels_removed
 
 # The size of the known hum on which a filter without a fixed response is judged.
 TEST_HUM_PERCENT = 25
+# A live filter meets that hum this long before the excerpt: two slow heartbeats, in which to lock.
+RUN_IN_S = 3.0
 # From this ε on, the QRS is visibly another shape.
 BADLY_DISTORTED = 0.05
 
@@ -69,7 +74,11 @@ class Result:
 
         An adaptive filter leaves a clean record as it is, so its y₀ is taken under a test hum.
         """
-        return self._test_output(0) if isinstance(self.design, Adaptive) else self.ecg_run.aligned
+        return self._test_output(0) if self.is_judged_under_hum else self.ecg_run.aligned
+
+    @property
+    def is_judged_under_hum(self) -> bool:
+        return isinstance(self.design, Adaptive) and self.design.passes_clean_signal
 
     @cached_property
     def residual(self) -> Floats:
@@ -189,11 +198,12 @@ class Result:
         if isinstance(self.design, Linear):
             return response.rejection_db(self.design, self.settings.method.mains, stray_hz)
         share = self.reference.share_of_energy
+        went_in = share(self.reference.with_gaps(self.test_hum(0)))
         left = max(
             share(self._test_output(offset_hz) - self.ecg_run.aligned)
             for offset_hz in {-stray_hz, 0, stray_hz}
         )
-        return decibels_removed(math.sqrt(left / (share(self.test_hum(0)) or math.inf)))
+        return decibels_removed(math.sqrt(left / (went_in or math.inf)))
 
     # Removal: what it does to the hum that is in the input
 
@@ -243,15 +253,21 @@ class Result:
         output = apply_with_tail(self.design, signal, delay)
         return FilterRun.of(signal, output, delay, self.reference)
 
-    def test_hum(self, offset_hz: float) -> Floats:
-        """Return a steady hum, this far from the mains."""
+    def test_hum(self, offset_hz: float, run_in: int = 0) -> Floats:
+        """Return a steady hum this far from the mains, from so many samples before the excerpt."""
         hum = Interference(hum=TEST_HUM_PERCENT, hum_offset=offset_hz)
-        return self.reference.with_gaps(self.reference.sized(hum, self.settings.method.mains))
+        return self.reference.sized(hum, self.settings.method.mains, run_in)
 
     def _test_output(self, offset_hz: float) -> Floats:
+        """Return the aligned output for x under a test hum, once a live filter has locked."""
         if offset_hz not in self._test_outputs:
-            signal = self.reference.signal + self.test_hum(offset_hz)
-            self._test_outputs[offset_hz] = self.run_on(signal).aligned
+            design, ecg = self.design, self.reference.signal
+            adaptive = design.adaptive if isinstance(design, AdaptiveCascade) else design
+            run_in = round(RUN_IN_S * design.fs_hz) if adaptive.is_causal else 0
+            signal = np.pad(ecg, (run_in, 0), mode="reflect") + self.test_hum(offset_hz, run_in)
+            output = apply_with_tail(design, signal, self.delay)[run_in:]
+            run = FilterRun.of(signal[run_in:], output, self.delay, self.reference)
+            self._test_outputs[offset_hz] = run.aligned
         return self._test_outputs[offset_hz]
 
     @cached_property

@@ -1,7 +1,7 @@
 """Everything that defines an experiment."""
 
 import difflib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ecgweb.analysis.interference import Interference
@@ -153,6 +153,8 @@ NAMES = tuple(dict.fromkeys(name for group in GROUPS for name in group.declared(
 
 @dataclass(frozen=True)
 class Settings:
+    """All the settings of one experiment, checked."""
+
     excerpt: Excerpt
     method: Method
     family: Family
@@ -168,9 +170,10 @@ class Settings:
         """Return checked settings from named values, ignoring any that are not for them."""
         method = Method.read(values)
         family = FAMILIES[method.filter].read(values)
-        return cls(
-            Excerpt.read(values), method, family, Interference.read(values), Stages.read(values)
-        )
+        excerpt = Excerpt.read(values)
+        if family.required_fs_hz and not excerpt.resample:
+            excerpt = replace(excerpt, resample=family.required_fs_hz)
+        return cls(excerpt, method, family, Interference.read(values), Stages.read(values))
 
     @classmethod
     def of(cls, **values: Any) -> Self:
@@ -184,7 +187,11 @@ class Settings:
 
     def written(self) -> dict[str, str]:
         """Return the settings that are not at their default, as they stand in a link."""
-        return {name: text for group in self.groups for name, text in group.written().items()}
+        written = {name: text for group in self.groups for name, text in group.written().items()}
+        if self.excerpt.resample == self.family.required_fs_hz:
+            # It follows from the family's settings.
+            written.pop("resample", None)
+        return written
 
     def filter_written(self) -> dict[str, str]:
         """Return all that defines the filter, defaults too, to record beside its output."""
@@ -195,6 +202,7 @@ class Settings:
         return method | self.family.written(defaults=True) | self.stages.in_use()
 
     def but(self, **changes: Any) -> Self:
+        """Return these settings with some changed. None puts one back to its default."""
         return self.read(self.written() | changes)
 
     def other_readings(self, values: Values) -> dict[str, OtherReading]:
@@ -221,7 +229,7 @@ class Settings:
 
     def beyond_whole_record(self) -> list[str]:
         """Return the settings given that mean nothing when a whole record is filtered as it is."""
-        given = self.excerpt.written() | self.interference.written()
+        given = self.written()
         return [
             name
             for name in ("start", "duration", "resample", *Interference.declared())
@@ -229,6 +237,7 @@ class Settings:
         ]
 
     def design_at_given_rate(self) -> Design:
+        """Return the design for the rate that `fs` gives, where there is no record."""
         if self.excerpt.fs is None:
             raise InputError("A design needs a sampling rate. Give fs in Hz.", setting="fs")
         return self.design(self.excerpt.fs)

@@ -48,6 +48,17 @@ class Cascade(Linear):
         zeros, poles = zip(*(part.zeros_and_poles() for part in self.parts), strict=True)
         return np.concatenate(zeros), np.concatenate(poles)
 
+    @property
+    def adapts(self) -> bool:
+        return any(part.adapts for part in self.parts)
+
+    def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
+        sketches: list[Sketch] = []
+        for part in self.parts:
+            sketches += part.sketch_on(signal, start_s, unit)
+            signal = part.apply(signal)
+        return tuple(sketches)
+
     def require_length(self, n_samples: int) -> None:
         for part in self.parts:
             part.require_length(n_samples)
@@ -88,7 +99,12 @@ class AdaptiveCascade(Adaptive):
 
     @property
     def exact_delay(self) -> float | None:
-        return self.stages.exact_delay
+        own, of_stages = self.adaptive.exact_delay, self.stages.exact_delay
+        return None if own is None or of_stages is None else own + of_stages
+
+    @property
+    def passes_clean_signal(self) -> bool:
+        return self.adaptive.passes_clean_signal
 
     @property
     def is_causal(self) -> bool:

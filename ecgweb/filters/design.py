@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.errors import Remedy
-from ecgweb.settings.declaring import Group
+from ecgweb.settings.declaring import Group, Shortcut
 
 # One line of the report on a design: what, and its value in words.
 Fact = tuple[str, str]
@@ -69,6 +69,11 @@ class Design(ABC):
         """Return what was really designed."""
         return self.facts
 
+    @property
+    def adapts(self) -> bool:
+        """Whether `sketch_on` has anything to show."""
+        return False
+
     def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
         """Return plots of how it adapts to this signal, if it does."""
         return ()
@@ -80,6 +85,15 @@ class Design(ABC):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Adaptive(Design):
     """A filter that follows the signal, and so has no response or coefficients of its own."""
+
+    @property
+    def adapts(self) -> bool:
+        return True
+
+    @property
+    def passes_clean_signal(self) -> bool:
+        """Whether it leaves a signal without hum as it is, and so does its harm only under hum."""
+        return True
 
     @abstractmethod
     def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:
@@ -118,6 +132,18 @@ class Family(Group, ABC):
     name: ClassVar[str]
     label: ClassVar[str]
 
+    @property
+    def required_fs_hz(self) -> float | None:
+        """The one rate that it can run at, if it has one. An excerpt is resampled to that."""
+        return None
+
     @abstractmethod
     def design(self, fs_hz: float, mains_hz: float) -> Design:
         """Return the filter for this rate, or raise an InputError that gives the remedy."""
+
+
+def made_for(label: str, **settings: Any) -> Shortcut:
+    """Return a button that opens the record, rate and interference that a family was made for."""
+    # What was said of the present record would be wrong of that one.
+    of_the_record = ("channel", "fs", "unit", "gap_value", "species", "start", "zoom", "resample")
+    return Shortcut.to(label, **dict.fromkeys(of_the_record) | {"preprocess": "none"} | settings)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import signal as dsp
 
 from ecgweb.arrays import Floats
-from ecgweb.filters.linear import Fir
+from ecgweb.filters.linear import MOST_TAPS, Fir
 from ecgweb.filters.notch import Notch, band_edges_hz, bands_in_words
 from ecgweb.settings.declaring import declare
 from ecgweb.settings.kinds import Number
@@ -24,7 +24,7 @@ class FirNotch(Notch):
 
     taps: int = declare(
         257,
-        Number(3, 4001, odd=True),
+        Number(3, MOST_TAPS, odd=True),
         "Taps",
         "The length of each notch in samples: a narrow notch needs many, and is delayed by half.",
         rare=True,

@@ -8,7 +8,7 @@ from scipy import signal as dsp
 
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
-from ecgweb.filters.design import Curve, Fact, Family, Sketch
+from ecgweb.filters.design import Curve, Fact, Family, Sketch, made_for
 from ecgweb.filters.linear import Fir
 from ecgweb.settings.declaring import Shortcut, declare
 from ecgweb.settings.kinds import Choice, Number, write
@@ -52,7 +52,15 @@ class Fuzzy(Family):
         ),
         "Preset",
         "Use taps as the paper prints them, in place of the cutoff and length above.",
-        shortcuts=(Shortcut.to("Resample to the paper's 250 Hz", resample=PAPER_FS_HZ),),
+        shortcuts=(
+            Shortcut.to("Resample to the paper's 250 Hz", resample=PAPER_FS_HZ),
+            made_for(
+                "Made for: a human at 250 Hz, with noise",
+                record="mitdb-100",
+                resample=PAPER_FS_HZ,
+                muscle=10,
+            ),
+        ),
     )
 
     def design(self, fs_hz: float, mains_hz: float) -> Fir:

@@ -14,8 +14,12 @@ from ecgweb.lazy import cached_property
 
 # A start-up transient counts as gone once it has fallen this far.
 _SETTLED = 1e-10
-# Nearer the unit circle than this, rounding decides whether a pole is stable.
-_POLE_MARGIN = 1e-9
+# Any nearer the unit circle, rounding decides whether a pole is stable.
+LARGEST_POLE = 1 - 1e-9
+# This keeps a design, and the plots of its response, quick enough for a public server.
+MOST_TAPS = 4001
+# Taps that differ by this share of the largest are equal but for rounding to a float.
+_SYMMETRY_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,10 +52,12 @@ class Linear(Design):
         """Filter once, as if the first value had always been there."""
 
     @abstractmethod
-    def forward_response(self, frequencies_hz: Floats) -> Complexes: ...
+    def forward_response(self, frequencies_hz: Floats) -> Complexes:
+        """Return the complex gain of one pass."""
 
     @abstractmethod
-    def zeros_and_poles(self) -> tuple[Complexes, Complexes]: ...
+    def zeros_and_poles(self) -> tuple[Complexes, Complexes]:
+        """Return the zeros and the poles of one pass."""
 
     @property
     def is_causal(self) -> bool:
@@ -85,7 +91,7 @@ class Iir(Linear):
     sos: Floats
 
     def __post_init__(self) -> None:
-        if not np.isfinite(self.sos).all() or self.pole_radius >= 1 - _POLE_MARGIN:
+        if not np.isfinite(self.sos).all() or self.pole_radius >= LARGEST_POLE:
             raise InputError(
                 f"These settings give a filter that is not stable at {self.fs_hz:g} Hz. Move its "
                 f"edges further from 0 Hz and from {self.fs_hz / 2:g} Hz, or lower its order.",
@@ -118,7 +124,11 @@ class Iir(Linear):
         return self.order + math.ceil(math.log(_SETTLED, max(self.pole_radius, 0.1)))
 
     def forward(self, signal: Floats) -> Floats:
-        return self.forward_from(signal[0], signal)
+        return self.forward_from(self.initial_level(signal), signal)
+
+    def initial_level(self, signal: Floats) -> float:
+        """Return the level at which the signal is taken to have lain before it began."""
+        return float(signal[0])
 
     def forward_from(self, level: float, signal: Floats) -> Floats:
         """Filter once, as if the signal had always lain at this level."""
@@ -152,7 +162,7 @@ class IntegerTaps:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fir(Linear):
-    """A symmetric, and so linear-phase, finite filter."""
+    """A finite filter. If its taps are symmetric, its delay is the same at every frequency."""
 
     taps: Floats
     integers: IntegerTaps | None = None
@@ -167,9 +177,15 @@ class Fir(Linear):
     def order(self) -> int:
         return self.taps.size - 1
 
-    @property
-    def exact_delay(self) -> float:
-        return 0.0 if self.zero_phase else self.order / 2
+    @cached_property
+    def exact_delay(self) -> float | None:
+        if self.zero_phase:
+            return 0.0
+        # Zeros before the first tap are a plain delay.
+        first, last = np.flatnonzero(self.taps)[[0, -1]] if self.taps.any() else (0, 0)
+        taps = self.taps[first : last + 1]
+        is_symmetric = np.abs(taps - taps[::-1]).max() <= _SYMMETRY_TOLERANCE * np.abs(taps).max()
+        return float(first + last) / 2 if is_symmetric else None
 
     @property
     def memory(self) -> int:
@@ -203,6 +219,7 @@ class Fir(Linear):
 
 
 def stability_fact(pole_radius: float) -> Fact:
+    """Return the line of a report that gives the largest pole."""
     # A slow high-pass has a pole that six decimals would round to 1.
     decimals = 6 if pole_radius < 0.999999 else 10
     return "Largest pole", f"{pole_radius:.{decimals}f} (stable below 1)"

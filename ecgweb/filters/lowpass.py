@@ -6,7 +6,7 @@ from typing import ClassVar
 from scipy import signal as dsp
 
 from ecgweb.errors import InputError
-from ecgweb.filters.design import Family
+from ecgweb.filters.design import Family, made_for
 from ecgweb.filters.linear import Iir
 from ecgweb.settings.declaring import declare
 from ecgweb.settings.kinds import Number
@@ -43,6 +43,14 @@ class LowPass(Family):
         "Stop-band edge",
         "From this frequency on, the gain is down by the full attenuation.",
         blank="by the paper's rule",
+        shortcuts=(
+            made_for(
+                "Made for: a human at 360 Hz, with a tone",
+                record="mitdb-100",
+                tone=20,
+                tone_frequency=None,
+            ),
+        ),
     )
     ripple: float = declare(
         0.1,

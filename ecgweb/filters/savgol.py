@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from ecgweb.arrays import Floats
 from ecgweb.errors import InputError
-from ecgweb.filters.design import Family
+from ecgweb.filters.design import Family, made_for
 from ecgweb.filters.linear import Fir, IntegerTaps
 from ecgweb.settings.declaring import Shortcut, Values, declare
 from ecgweb.settings.kinds import Number
@@ -40,9 +40,17 @@ class SavitzkyGolay(Family):
         "Window",
         "How many samples each fit spans. The buttons resample the record so that the first "
         "null falls on the mains.",
-        shortcuts=tuple(
-            Shortcut(f"Null on {mains_hz} Hz", partial(_put_null_on, mains_hz))
-            for mains_hz in (50, 60)
+        shortcuts=(
+            Shortcut("Null on 50 Hz", partial(_put_null_on, 50)),
+            Shortcut("Null on 60 Hz", partial(_put_null_on, 60)),
+            made_for(
+                "Made for: a human at 192 Hz, with hum",
+                record="mitdb-100",
+                resample=192,
+                mains=60,
+                centers=None,
+                hum=50,
+            ),
         ),
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ecgweb.experiment.alignment import linear_part
 from ecgweb.experiment.result import TEST_HUM_PERCENT, Result
-from ecgweb.filters.design import Adaptive
+from ecgweb.filters.hum_canceller import HumCanceller
 from ecgweb.reporting.remedies import preprocessing_remedy, remedies
 from ecgweb.sampling import alias_hz
 
@@ -22,6 +22,11 @@ def notes(result: Result) -> list[str]:
     """Return the notes that have no remedy."""
     reference, method = result.reference, result.settings.method
     found = [*result.design.notes]
+    if result.settings.family.required_fs_hz and reference.fs_hz != reference.recorded_fs_hz:
+        found.append(
+            f"The record was resampled from {reference.recorded_fs_hz:g} Hz to "
+            f"{reference.fs_hz:g} Hz, the rate that the coefficients were made for."
+        )
     if method.mains > reference.fs_hz / 2:
         folded_hz = alias_hz(method.mains, reference.fs_hz)
         found.append(f"At this rate {method.mains} Hz hum aliases to {folded_hz:g} Hz.")
@@ -32,10 +37,11 @@ def notes(result: Result) -> list[str]:
             f"own hum. It is judged on a known hum, {TEST_HUM_PERCENT}% of the ECG's size, added "
             "to it."
         )
-    elif isinstance(result.design, Adaptive) and result.design.is_causal:
+    elif isinstance(result.settings.family, HumCanceller):
         found.append(
-            "This filter leaves a record without hum as it is, so its harm to the ECG is measured "
-            f"under a known hum, {TEST_HUM_PERCENT}% of the ECG's size."
+            "ε includes any hum that passes before the canceller has locked. Its distortion and "
+            f"rejection are measured once locked, under a known hum of {TEST_HUM_PERCENT}% of the "
+            "ECG's size."
         )
     found += result.settings.interference.notes(reference.fs_hz, method.mains)
     if method.delay == "peak" and not reference.beats:

@@ -17,7 +17,7 @@ from ecgweb.studies.sweep import Basis, Point
 
 ADAPTIVE_NOTE = (
     f"An adaptive filter is judged on a known hum, {TEST_HUM_PERCENT}% of the ECG's size, added to "
-    "the ECG, and its distortion is its whole error there."
+    "the ECG, and its distortion is its whole error there, once it has locked."
 )
 # A shorter delay is not worth a word in a recommendation.
 _NOTABLE_DELAY_MS = 5

@@ -70,8 +70,9 @@ class Setting:
                 f"{self.label} of {quoted(write(value))} could mean {large} or {small}. "
                 "Write it without the comma."
             )
-        except KindError:
-            message = f"{self.label} cannot be {quoted(write(value))}. Give {self.kind.describe()}."
+        except KindError as fault:
+            refusal = f"{self.label} cannot be {quoted(write(value))}. {fault}".strip()
+            message = f"{refusal} Give {self.kind.describe()}."
             if meant := self._with_decimal_commas(value):
                 message += f" If you meant {write(meant)}, write that."
         raise InputError(message, setting=self.name)
@@ -117,9 +118,11 @@ class Group:
     @classmethod
     @cache
     def declared(cls) -> dict[str, Setting]:
+        """Return the group's settings by name."""
         return {
             item.name: Setting(name=item.name, default=item.default, **item.metadata)
             for item in fields(cls)
+            if item.metadata
         }
 
     @classmethod

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ _LOOKS_DECIMAL = re.compile(r"\d+,(\d|\d[1-9]|00)")
 
 
 class KindError(ValueError):
-    """A value is not of its kind. The setting that it was meant for words the message."""
+    """A value is not of its kind. Its setting words the message, around any reason given here."""
 
 
 class TwoReadingsError(KindError):
@@ -140,7 +140,25 @@ class Text:
         return f"a name of at most {self.longest} characters"
 
 
-Kind = Number | Numbers | Choice | Text
+@dataclass(frozen=True)
+class Parsed:
+    """Text of several lines, or a Python value, with a parser of its own.
+
+    `parse` raises a KindError that says what is wrong. `str` of what it returns must read back.
+    """
+
+    parse: Callable[[Any], Any]
+    expected: str
+    unit: str = ""
+
+    def read(self, value: Any) -> Any:
+        return self.parse(value)
+
+    def describe(self) -> str:
+        return self.expected
+
+
+Kind = Number | Numbers | Choice | Text | Parsed
 
 
 def _plain(text: str, unit: str) -> str:

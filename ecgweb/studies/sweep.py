@@ -11,6 +11,7 @@ from ecgweb.experiment.result import Result, run
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import corrections
 from ecgweb.filters.fir_notch import FirNotch
+from ecgweb.filters.hum_canceller import HumCanceller
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.iir_notch import IirNotch
 from ecgweb.filters.linear import Linear
@@ -20,7 +21,7 @@ from ecgweb.settings.kinds import write
 
 SWEPT_Q = (1, 1.4, 2, 3, 5, 7, 10, 14, 20, 30, 50, 70, 100)
 # These have no Q, so each is one point.
-ADAPTIVE_FAMILIES = (HumTracker,)
+ADAPTIVE_FAMILIES = (HumTracker, HumCanceller)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Basis:
     def around(cls, present: Settings) -> Self:
         """Return the basis of the page's settings. Only a notch's own settings carry over."""
         foreign = () if isinstance(present.family, Notch) else present.family.declared()
-        return cls.read({k: text for k, text in present.written().items() if k not in foreign})
+        kept = {name: text for name, text in present.written().items() if name not in foreign}
+        return cls.read(kept | present.excerpt.written())
 
     def filters(self) -> Iterator[tuple[str, Settings]]:
         """Yield the name and the settings of each curve."""

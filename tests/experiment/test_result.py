@@ -1,5 +1,6 @@
 import json
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 
 import numpy as np
@@ -144,6 +145,17 @@ def awkward_signals():
     }
 
 
+UNSCORABLE = {
+    "huge": "largest value",
+    "tiny": "largest value",
+    "tiny after a spike": "flat line",
+    # At a lower rate, each sample touches a gap.
+    ("every other sample missing", "savgol"): "one gap",
+    ("two samples present", "savgol"): "one gap",
+    ("twenty samples", "savgol"): "needs at least",
+}
+
+
 @pytest.mark.parametrize("name", awkward_signals())
 @pytest.mark.parametrize(
     "values",
@@ -155,9 +167,10 @@ def awkward_signals():
     ],
     ids=lambda values: values.get("filter", "iir-notch"),
 )
-def test_an_awkward_signal_gives_finite_figures_or_a_message(name, values):
-    try:
-        found = result_to_dict(experiment(awkward_signals()[name], fs=360, unit="mV", **values))
-    except InputError:
-        return
-    json.dumps(found, allow_nan=False)
+def test_an_awkward_signal_gives_finite_figures_unless_it_cannot_be_scored(name, values):
+    run = partial(experiment, awkward_signals()[name], fs=360, unit="mV", **values)
+    if refused := UNSCORABLE.get(name) or UNSCORABLE.get((name, values.get("filter"))):
+        with pytest.raises(InputError, match=refused):
+            run()
+    else:
+        json.dumps(result_to_dict(run()), allow_nan=False)

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from ecgweb.filters.families import PURPOSES
 from ecgweb.settings.declaring import Setting
-from ecgweb.settings.kinds import Choice, Number, write
+from ecgweb.settings.kinds import Choice, Number, Parsed, write
 from ecgweb.web.components.widgets import action_button, data, help_button
 from ecgweb.web.state.fields import field_ids, rest_position, slider_ends
 from ecgweb.web.state.links import Query
 
-Option = dict[str, str]
+Option = dict[str, Any]
 _SLIDER_STEP_DECADES = 0.02
 
 
@@ -46,6 +48,11 @@ def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Co
     if isinstance(kind, Choice):
         labels = ({"": setting.blank.capitalize()} if setting.blank else {}) | dict(kind.labels)
         options = [{"label": label, "value": write(value)} for value, label in labels.items()]
+    if setting.name == "filter":
+        options = _by_purpose(options or ())
+    if isinstance(kind, Parsed):
+        hint = setting.blank.capitalize()
+        return dcc.Textarea(shown, id=setting.name, placeholder=hint, rows=2, spellCheck=False)
     if options is not None:
         return dcc.Dropdown(
             list(options),
@@ -53,7 +60,7 @@ def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Co
             id=setting.name,
             clearable=False,
             searchable=False,
-            maxHeight=340,
+            maxHeight=560 if setting.name == "filter" else 340,
             placeholder=setting.blank.capitalize() or "Choose",
         )
     # Text, not number: the server words every refusal, and no browser drops a value unseen.
@@ -96,3 +103,14 @@ def _slider(setting: Setting, kind: Number, shown: str) -> Component:
         updatemode="drag",
         allow_direct_input=False,
     )
+
+
+def _by_purpose(families: Sequence[Option]) -> list[Option]:
+    """Put a heading, which cannot be chosen, before the first family of each purpose."""
+    headings = {members[0].name: purpose for purpose, members in PURPOSES.items()}
+    options = []
+    for family in families:
+        if purpose := headings.get(family["value"]):
+            options.append({"label": purpose, "value": purpose, "disabled": True})
+        options.append(family)
+    return options

@@ -36,12 +36,15 @@ def _views(scene: ExploreScene) -> dict[str, tuple[str, Callable[[], Figure]]]:
     """Return the label and the figure function of each view of this design, the default first."""
     result, design = scene.result, scene.result.design
     views: dict[str, tuple[str, Callable[[], Figure]]] = {}
+    tracking = partial(_tracking_figure, result)
     if isinstance(design, Linear):
         for key, (label, draw) in VIEWS.items():
             views[key] = label, partial(draw, design, result, scene.pinned)
+        if design.adapts:
+            views["weights"] = "Weights", tracking
     else:
         # It has no fixed response, so show what it followed.
-        views["tracking"] = "What it tracked", partial(_tracking_figure, result)
+        views["tracking"] = "What it tracked", tracking
         views["spectrum"] = "Spectrum", partial(spectrum_figure, result)
     for sketch in design.sketch():
         views[sketch.title.lower()] = sketch.title, partial(sketch_figure, [sketch])

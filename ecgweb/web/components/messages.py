@@ -6,10 +6,11 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
+from ecgweb.errors import Remedy
 from ecgweb.experiment.result import Result
 from ecgweb.reporting.remedies import preprocessing_remedy, remedies
 from ecgweb.web.components.widgets import change_button, help_button
-from ecgweb.web.state.links import Query
+from ecgweb.web.state.links import LONGEST_QUERY, Query, write_query
 from ecgweb.web.state.mains import mains_in_full
 
 # Two pages have these.
@@ -34,10 +35,19 @@ def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Out
     if len(notes) > 1:
         shown[NOTES].append(html.Strong(f"{len(notes)} notes"))
     shown[NOTES] += [html.Span(note) for note in notes]
-    for warning in remedies(result):
-        changes = {**warning.changes, **mains_in_full({**query, **warning.changes})}
-        button = change_button(warning.label, changes, "remedy", className="primary")
-        shown[REMEDIES].append(html.P([html.Span(warning.warning), button]))
+    # In a lesson, finding the remedy is the student's task.
+    shown[REMEDIES] = [
+        html.P([html.Span(each.warning), None if "lesson" in query else remedy_button(query, each)])
+        for each in remedies(result)
+    ]
+    if (length := len(write_query(query))) > LONGEST_QUERY:
+        shown[REMEDIES].append(
+            html.P(
+                f"This filter is too long for a link: {length:,} characters, against "
+                f"{LONGEST_QUERY:,}. It works here, but a reload, a copied link and the downloads "
+                "may not. Keep your text, and use the command line or Python for files."
+            )
+        )
     if remedy := preprocessing_remedy(settings.excerpt):
         shown[PREPROCESSED] = [
             "Preprocessed as in the paper",
@@ -48,6 +58,12 @@ def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Out
         button = change_button(other.label, {name: other.value}, name)
         shown[OTHER_READING].append(html.P([other.note, " ", button]))
     return shown
+
+
+def remedy_button(query: Query, remedy: Remedy) -> Component:
+    """Return the button that applies a remedy to this address."""
+    changes = {**remedy.changes, **mains_in_full({**query, **remedy.changes})}
+    return change_button(remedy.label, changes, "remedy", className="primary")
 
 
 def waiting(element_id: str, words: str) -> Component:

@@ -6,6 +6,8 @@ from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
+from ecgweb.filters.hum_canceller import HumCanceller
+from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.formatting import decibels, epsilon
 from ecgweb.levels import DEEPEST_DB
 from ecgweb.reporting.sweep import distortion_label
@@ -19,7 +21,8 @@ _LOOKS = {
     "IIR bank": (style.SERIES[0], "dash", "square-open"),
     "FIR notch": (style.SERIES[1], "solid", "diamond"),
     "FIR bank": (style.SERIES[1], "dash", "triangle-up-open"),
-    "Hum tracker": (style.SERIES[2], "dot", "star"),
+    HumTracker.label: (style.SERIES[2], "dot", "star"),
+    HumCanceller.label: (style.RESIDUAL, "dashdot", "hexagram"),
 }
 _LABELLED_Q = {"IIR notch": (10, 100), "FIR notch": (1, 30, 100)}
 # A logarithmic axis has no zero.

@@ -12,7 +12,7 @@ from ecgweb.filters.design import Family
 from ecgweb.filters.families import FAMILIES
 from ecgweb.hum.mains import GRID_TOLERANCE_HZ, aimed_mains_hz
 from ecgweb.settings.declaring import HUM_LINES, RATE, Group, Values
-from ecgweb.settings.kinds import write
+from ecgweb.settings.kinds import Parsed, write
 from ecgweb.studies.goal import Goal
 from ecgweb.web.server.services import services
 from ecgweb.web.server.uploads.store import is_upload
@@ -22,7 +22,15 @@ from ecgweb.web.state.mains import centers_of, mains_in_full, mains_of
 
 # An edit of one of these goes to `amend` before anything is drawn.
 _OPENING = ("record", "channel", "fs")
-AMENDED = (*_OPENING, "centers", "mains")
+_PASTED = {
+    name: setting
+    for family in FAMILIES.values()
+    for name, setting in family.declared().items()
+    if isinstance(setting.kind, Parsed)
+}
+AMENDED = (*_OPENING, "centers", "mains", *_PASTED)
+# Text up to this long stays in the link as it was typed. Longer text was pasted, comments and all.
+_LONGEST_TYPED = 300
 
 
 def resets() -> dict[str, list[str]]:
@@ -68,6 +76,9 @@ def _follow(before: Query, after: Query) -> tuple[Values, str]:
         changes["preprocess"] = "none" if is_upload(after.get("record", "")) else ""
     # Whatever is refused here is explained when the page is drawn.
     with suppress(InputError):
+        for name in edited.intersection(_PASTED):
+            if len(after.get(name, "")) > _LONGEST_TYPED:
+                changes[name] = write(_PASTED[name].read(after[name]))
         if edited.intersection(_OPENING):
             hum = services().library.load(Excerpt.read({**after, **changes})).noticeable_hum
             if hum and hum.mains_hz != mains_of(after):

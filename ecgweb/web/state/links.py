@@ -9,6 +9,8 @@ from ecgweb.web.server.services import services
 
 # The parameters of an address, unchecked.
 Query = Mapping[str, str]
+# gunicorn and nginx refuse a request line of over 8 kB. This leaves room for the path.
+LONGEST_QUERY = 7500
 
 
 def read_query(text: object) -> dict[str, str]:
@@ -20,6 +22,7 @@ def read_query(text: object) -> dict[str, str]:
 
 
 def write_query(values: Values) -> str:
+    """Return the values that are not None as the query of an address."""
     written = {name: write(value) for name, value in values.items() if value is not None}
     return urlencode(written, safe=",")
 

@@ -15,7 +15,7 @@ from ecgweb.experiment.settings import Source
 from ecgweb.web.figures.style import Figure, enlarged, split_moving
 from ecgweb.web.server.response_cache import allow_caching
 from ecgweb.web.state.failures import explain
-from ecgweb.web.state.links import Query, read_query
+from ecgweb.web.state.links import Query, read_query, write_changes
 
 Shown = dict[Output, Any]
 # Yields the outputs a few at a time. Those that a refusal cuts off stay as they are, marked stale.
@@ -71,6 +71,8 @@ def live_callback(
         shown[problem] = refusal and {
             "message": str(refusal),
             "setting": refusal.setting,
+            "remedy": refusal.remedy
+            and {"label": refusal.remedy.label, "to": write_changes(refusal.remedy.changes)},
             "stale": "settings" if held.setdefault("record", record) == record else "record",
         }
         lines: dict[Any, Any] = {}
