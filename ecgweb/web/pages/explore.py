@@ -20,6 +20,7 @@ from ecgweb.web.components.design_panel import (
     design_cards,
     design_view,
 )
+from ecgweb.web.components.device_panel import DEVICE_OUTPUTS, device_view
 from ecgweb.web.components.lesson_panel import LESSON_OUTPUTS, lesson_view
 from ecgweb.web.components.measures import MEASURES, measure_cards, readings
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages
@@ -68,6 +69,7 @@ def register(app: Dash) -> None:
         *TIME_OUTPUTS,
         *DESIGN_OUTPUTS,
         *LESSON_OUTPUTS,
+        *DEVICE_OUTPUTS,
         *MESSAGE_OUTPUTS,
         PIN,
     ]
@@ -86,6 +88,7 @@ def view(query: Query) -> Iterator[Shown]:
     scene = ExploreScene(query, result, pinned)
     yield draw_all(PLOTS, scene) | time_view(scene) | design_view(scene)
     yield lesson_view(query, result)
+    yield device_view(result)
     yield message_view(query, result, [*notes(result), *pin_notes])
     yield {
         MEASURES: readings(result),

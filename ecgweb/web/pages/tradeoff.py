@@ -21,6 +21,7 @@ from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal
 from ecgweb.studies.sweep import Basis, Point, sweep
 from ecgweb.web.components.controls import control
+from ecgweb.web.components.device_panel import DEVICE_OUTPUTS, device_view
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages, waiting
 from ecgweb.web.components.plots import Plot, draw_all, register_plots
 from ecgweb.web.components.record_panel import RECORD_OUTPUTS, record_view
@@ -123,7 +124,8 @@ def register(app: Dash) -> None:
         *register_plots(app, "tradeoff", (STRIPS,), comparison_view, caption),
     ]
     curves = register_plots(app, "tradeoff", (BY_Q, BY_REJECTION), sweep_view, caption)
-    live_callback(app, "sweep", sweep_view, [*RECORD_OUTPUTS, *MESSAGE_OUTPUTS, *curves, ADVICE])
+    shared = [*RECORD_OUTPUTS, *DEVICE_OUTPUTS, *MESSAGE_OUTPUTS]
+    live_callback(app, "sweep", sweep_view, [*shared, *curves, ADVICE])
     live_callback(app, "comparison", comparison_view, [STRIPS_TITLE, *plots], always=SPECIES_TITLES)
     app.clientside_callback(
         ClientsideFunction("address", "adopt"),
@@ -156,6 +158,7 @@ def sweep_view(query: Query) -> Iterator[Shown]:
     )
     yield draw_all((BY_Q, BY_REJECTION), Swept(points, present, goal))
     yield {ADVICE: [html.P(words, id="aim"), *(_choice(choice, present) for choice in choices)]}
+    yield device_view(result)
     yield message_view(query, result, report.sweep_notes(reference))
 
 
