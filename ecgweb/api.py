@@ -50,6 +50,9 @@ class Score:
         The delay that was removed before scoring.
     r_height_change_percent, ringing_uv, st_shift_uv, qrs_width_change_ms : float or None
         The changes in the heartbeat. None without beats, and in µV also without a unit.
+    beat : dict
+        The median beat `before` and `after`: `pr_ms`, `qrs_ms`, `qt_ms`, `p_uv`, `r_uv`, `t_uv` and
+        `st_uv`, each None where it cannot be measured.
     fs_hz : float
         The sampling rate, after any resampling.
     simulated : bool
@@ -74,6 +77,7 @@ class Score:
     own_hum_energy: float | None = None
     st_shift_uv: float | None = None
     qrs_width_change_ms: float | None = None
+    beat: dict[str, dict[str, float | None]] = field(default_factory=dict, repr=False)
     reference: Floats = field(repr=False)
     input: Floats = field(repr=False)
     output: Floats = field(repr=False)
@@ -126,7 +130,7 @@ def score(record: RecordLike = "rat-model", **settings: Any) -> Score:
         reference=result.reference.signal.copy(),
         input=result.input.copy(),
         output=result.aligned.copy(),
-        _measured=measured,
+        _measured=deepcopy(measured),
     )
 
 

@@ -10,6 +10,7 @@ from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.stages import Stages
 from ecgweb.reporting.cards import CARDS
+from ecgweb.reporting.intervals import table_lines
 from ecgweb.reporting.serialization import result_to_dict
 from ecgweb.reporting.summary import own_hum_in_words, summary
 
@@ -26,9 +27,10 @@ def run(arguments: argparse.Namespace) -> Output:
     result, notes = score_settings({"record": arguments.record, **arguments.values})
     data = result_to_dict(result)
     notes += data["notes"]
-    rows = [(card.label, *card.read(result)) for card in CARDS.values()]
+    rows = [(card.label_for(result), *card.read(result)) for card in CARDS.values()]
     rows.append(("Hum in the record", own_hum_in_words(result.reference), ""))
+    intervals = table_lines(result.beat.measured, result.reference.units)
     return Output(
         data | {"notes": notes},
-        paragraphs(table(rows), summary(result), notes=notes),
+        paragraphs(table(rows), "\n".join(intervals), summary(result), notes=notes),
     )

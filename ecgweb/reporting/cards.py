@@ -27,6 +27,11 @@ class Card:
     read: Callable[[Result], Reading]
     # For a card that the page has room for only sometimes. The command line always prints it.
     is_on_page: Callable[[Result], bool] | None = None
+    # For a card whose label does not fit every result.
+    relabel: Callable[[Result], str] | None = None
+
+    def label_for(self, result: Result) -> str:
+        return self.relabel(result) if self.relabel else self.label
 
     @classmethod
     def of_measure(cls, key: str, *, help: str, detail: str) -> Self:
@@ -80,6 +85,12 @@ def _ringing(result: Result) -> Reading:
     return Reading(small_amplitude(ringing, result.reference.units), "after the QRS")
 
 
+def _ringing_label(result: Result) -> str:
+    # A high-pass leaves a slow sag, which is no ringing.
+    sags = result.design.highpass_hz and result.beat.average and not result.beat.oscillates
+    return "False wave" if sags else "Ringing"
+
+
 def _st_shift(result: Result) -> Reading:
     if (shift := result.beat.st_shift) is None:
         return _NO_BEATS
@@ -93,7 +104,7 @@ def _st_shift(result: Result) -> Reading:
 def _qrs_width(result: Result) -> Reading:
     if (widening_s := result.beat.qrs_width_change_s) is None:
         return _NO_BEATS
-    return Reading(signed(1000 * widening_s, "ms", plus=True), "change in width")
+    return Reading(signed(1000 * widening_s, "ms", plus=True), "change in its steep part")
 
 
 def _delay(result: Result) -> Reading:
@@ -134,6 +145,7 @@ _TABLE = (
         "Ringing",
         "The largest false wave that the filter leaves after the QRS, in the median beat.",
         _ringing,
+        relabel=_ringing_label,
     ),
     Card(
         "st_shift",
@@ -146,7 +158,7 @@ _TABLE = (
     Card(
         "qrs_width",
         "QRS width",
-        "How much wider the filter makes the median beat's QRS.",
+        "How much longer the filter makes the steep part of the median beat's QRS.",
         _qrs_width,
         # The Beat view shows it.
         is_on_page=lambda _result: False,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ecgweb.experiment.result import Result
 from ecgweb.formatting import epsilon
+from ecgweb.reporting.intervals import QUANTITIES, Quantity
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,16 @@ def scaled(value: float | None, factor: float) -> float | None:
 def in_microvolts(result: Result, value: float | None) -> float | None:
     """Return a size of the result's signal in µV, or None if the record's unit is unknown."""
     return scaled(value, 1000) if result.reference.units == "mV" else None
+
+
+def _change_of(quantity: Quantity) -> Measure:
+    """Return the measure of the change in one row of the median beat's table."""
+    return Measure(
+        quantity.key.replace("_", "_change_"),
+        f"{quantity.label} change",
+        quantity.unit,
+        lambda r: quantity.change(r.beat.measured, r.reference.units),
+    )
 
 
 _TABLE = (
@@ -71,8 +82,13 @@ _TABLE = (
     Measure("ringing_uv", "Ringing", "µV", lambda r: in_microvolts(r, r.beat.ringing)),
     Measure("st_shift_uv", "ST shift", "µV", lambda r: in_microvolts(r, r.beat.st_shift)),
     Measure(
-        "qrs_width_change_ms", "QRS width", "ms", lambda r: scaled(r.beat.qrs_width_change_s, 1000)
+        "qrs_width_change_ms",
+        "Steep part of the QRS",
+        "ms",
+        lambda r: scaled(r.beat.qrs_width_change_s, 1000),
     ),
+    # The change in ST is st_shift_uv.
+    *(_change_of(quantity) for key, quantity in QUANTITIES.items() if key != "st_uv"),
 )
 MEASURES = {measure.key: measure for measure in _TABLE}
 # Released keys of `score`, which `sweep` uses for other quantities. docs/methods.md has the table.

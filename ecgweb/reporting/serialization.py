@@ -3,6 +3,7 @@
 from typing import Any
 
 from ecgweb.experiment.result import Result
+from ecgweb.reporting.intervals import beat_to_dict
 from ecgweb.reporting.measures import MEASURES, in_microvolts
 from ecgweb.reporting.notes import all_notes
 
@@ -13,6 +14,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     return {key: measure.value(result) for key, measure in MEASURES.items()} | {
         # A released key: the distortion, but only where the rest of ε can be told from it.
         "distortion_energy": None if result.interference_energy is None else result.distortion,
+        "beat": beat_to_dict(result.beat.measured, reference.units),
         "mains_hz": result.settings.method.mains,
         "tolerance_hz": result.tolerance_hz,
         "fs_hz": reference.fs_hz,

@@ -5,9 +5,13 @@ import sys
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy import signal as dsp
 
 import ecgweb
+from ecgweb.filters.export import export
 from ecgweb.filters.families import FAMILIES
+from ecgweb.settings.kinds import write
+from tests.pipeline import designed
 
 THUMB = "#q [role=slider]"
 RESIDUAL_REACH = "graph.layout.yaxis2.range[1]"
@@ -416,3 +420,37 @@ def test_an_answer_for_a_page_that_was_left_disturbs_nothing(lab):
     expect(lab.page.locator("nav [aria-current=page]")).to_have_text("Explore")
     expect(lab.page.locator("#score")).not_to_be_empty()
     assert (lab.score, lab.text("#offline")) == (score(q=15.8, duration=5), "")
+
+
+def test_a_pasted_header_is_understood_shortened_for_the_link_and_scored(lab):
+    notch = designed(500, q=20)
+    lab.open("/?record=plux-rest&duration=8").choose("filter", "Your own coefficients")
+    lab.page.fill("#sos", export(notch, {}, "c"))
+    lab.wait_for("sos", f"sos={write(notch.sos[0].tolist())};fs=500")
+    expected = ecgweb.score("plux-rest", duration=8, resample=500, q=20).residual_energy
+    assert lab.score == pytest.approx(expected)
+    assert "Section 1 of 1" in lab.text("#report")
+    assert "resampled from 1000 Hz to 500 Hz" in lab.text("#notes")
+    lab.page.reload()
+    assert lab.score == pytest.approx(expected)
+
+
+def test_reversed_signs_are_refused_with_a_button_that_mends_them(lab):
+    lab.open("/?filter=custom&record=mitdb-100&sos=1,-1,1,1,0.95,-0.9")
+    assert "not stable" in lab.text("#message")
+    assert lab.press("Reverse those signs").query["sos"] == "1,-1,1,1,-0.95,0.9"
+    assert "not stable" not in lab.text("#message")
+
+
+def test_a_filter_too_long_for_a_link_works_and_says_so(lab):
+    taps = dsp.firwin(601, 40, fs=360)
+    lab.open("/?filter=custom&record=mitdb-100&duration=8").page.fill("#b", repr(taps.tolist()))
+    expect(lab.page.locator("#message")).to_contain_text("too long for a link")
+    expected = ecgweb.score("mitdb-100", duration=8, filter="custom", b=taps)
+    assert lab.score == pytest.approx(expected.residual_energy)
+
+
+def test_one_button_opens_the_record_and_rate_that_a_family_was_made_for(lab):
+    lab.open("/?filter=savgol&zoom=2,2.5").press("Made for: a human at 192 Hz, with hum")
+    assert lab.query.items() >= {"record": "mitdb-100", "resample": "192", "hum": "50"}.items()
+    assert "zoom" not in lab.query

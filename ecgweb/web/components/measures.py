@@ -8,8 +8,8 @@ from ecgweb.reporting.cards import CARDS, Card
 from ecgweb.web.components.widgets import aria, help_button
 
 MEASURES = Output("measures", "children")
-# Where the value and the detail stand among a card's children.
-_VALUE, _DETAIL = 2, 3
+# Where the label, the value and the detail stand among a card's children.
+_LABEL, _VALUE, _DETAIL = 0, 2, 3
 
 
 def measure_cards() -> Component:
@@ -28,6 +28,8 @@ def readings(result: Result) -> Patch:
         parts, reading = cards[index]["props"]["children"], card.read(result)
         parts[_VALUE]["props"]["children"] = reading.value
         parts[_DETAIL]["props"]["children"] = reading.detail
+        if card.relabel:
+            parts[_LABEL] = card.relabel(result)
         if card.key == "score":
             parts[_VALUE]["props"]["data-value"] = repr(result.residual_energy)
     return cards

@@ -1,6 +1,15 @@
 """For each challenge, a right answer and a tempting wrong one."""
 
+from scipy import signal as dsp
+
+
+def printed_notch(q):
+    """What a student pastes: SciPy's two arrays as Python prints them."""
+    return {"b": repr(dsp.iirnotch(60, q, fs=500))}
+
+
 SOLUTIONS = {
+    ("your-own-notch", 3): (printed_notch(10), printed_notch(30)),
     ("what-q-means", 4): ({"q": "50"}, {"q": "20"}),
     ("rat-and-human", 4): ({"q": "100", "phase": "zero"}, {"q": "100"}),
     ("doing-nothing", 3): ({"taps": "2001"}, {"q": "2"}),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal as dsp
 
 from ecgweb.analysis.beats import windows
 from ecgweb.analysis.standards import IEC_IMPULSE
@@ -301,6 +302,20 @@ def test_real_animals_bear_out_the_lesson_on_the_low_pass(real_rat):
     assert r_height_change(real_rat, 40) < -0.5
     assert r_height_change(real_rat.with_stem("mouse"), 150) < -0.1
     assert -0.05 < r_height_change(real_rat, 150) < -0.01
+
+
+@claim("your-own-notch", 1, "Lower it")
+def two_zeros_cut_the_whole_band_below_them(before, after):
+    assert after.beat.r_height_change < -0.15 < before.beat.r_height_change
+    assert [gain(after, 0), gain(after, 60)] == approx([1, 0], abs=1e-6)
+    assert gain(after, 30) < 0.75 < 1 < gain(after, 100)
+
+
+@claim("your-own-notch", 2, "At 120 Hz")
+def coefficients_scale_with_the_rate(before, after):
+    assert before.design.sos[0] == approx(np.concatenate(dsp.iirnotch(60, 20, fs=500)), abs=1e-8)
+    assert max(gain(before, 60), gain(after, 120)) < 1e-5
+    assert after.hum_removed_db < 0.1 < 20 < before.hum_removed_db
 
 
 def steps_with(part):
