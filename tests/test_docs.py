@@ -1,9 +1,12 @@
 """The docs' examples run, and their links and lists are whole."""
 
+import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+from textwrap import dedent
 
 import numpy as np
 import pytest
@@ -58,7 +61,11 @@ def test_each_benchmark_in_the_docs_exists():
     assert all((ROOT / f"{name.replace('.', '/')}.py").exists() for name in named)
 
 
-@pytest.mark.parametrize("code", blocks("python", PAGES[0], doc("python")), ids=lambda _: "example")
+@pytest.mark.parametrize(
+    "code",
+    blocks("python", PAGES[0], doc("python"), doc("your-own-filter")),
+    ids=lambda _: "example",
+)
 def test_a_python_example_runs(code, capsys):
     exec(code, {})
     assert capsys.readouterr().out or "assert" in code
@@ -74,25 +81,44 @@ def test_the_example_lesson_reads_and_its_challenge_can_be_solved(tmp_path, monk
         assert all(verdict.met for verdict in verdicts) == solved
 
 
-def test_the_example_family_works_everywhere_with_one_line_in_the_table():
-    uses = """
-from ecgweb.filters.families import FAMILIES
-FAMILIES[MovingAverage.name] = MovingAverage
-
-from ecgweb.cli import main
-from ecgweb.web.app import create_app
-from tests.web.asking import page, score
-
-client = create_app().server.test_client()
-assert "Span (samples)" in page(client, "?filter=moving-average")
-print(score(client, filter="moving-average", span=9))
-main(["score", "rat-model", "--filter", "moving-average", "--span", "9", "--json"])
-"""
-    command = [sys.executable, "-c", blocks("python", doc("adding-a-family"))[0] + uses]
-    on_the_page, from_the_command = subprocess.check_output(command, cwd=ROOT, text=True).split(
-        "\n", 1
+def test_the_three_recipes_work_as_the_manual_gives_them(tmp_path):
+    for folder in ("ecgweb", "assets", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, copy_function=shutil.copy2)
+    text = doc("extending").read_text("utf-8")
+    family, measure, card, figure, plot = map(
+        dedent, re.findall(r"(?s)```python\n(.*?) *```", text)
     )
-    assert f'"residual_energy": {on_the_page},' in from_the_command
+
+    def add(path, after, line, needs=""):
+        file = tmp_path / "ecgweb" / path
+        source = file.read_text("utf-8")
+        assert after in source
+        file.write_text(f"{needs}\n{source.replace(after, after + line, 1)}", "utf-8")
+
+    (tmp_path / "ecgweb/filters/triangle.py").write_text(family, "utf-8")
+    (tmp_path / "ecgweb/web/figures/histogram.py").write_text(figure, "utf-8")
+    add("filters/families.py", "Fuzzy,", "Triangle,", "from .triangle import Triangle")
+    add("reporting/measures.py", "_TABLE = (", measure, "import numpy as np")
+    add("reporting/cards.py", "        _delay,\n    ),", card)
+    add("web/pages/explore.py", "*_FIRST_SCREEN,", plot, "from ..figures.histogram import *")
+    uses = """
+import json
+import ecgweb
+from ecgweb.web.app import create_app
+from tests.web.asking import page, score_in, shown
+
+client, link = create_app().server.test_client(), {"filter": "triangle", "span": 99}
+layout, (parts, _) = page(client, "?filter=triangle"), shown(client, **link)
+assert all(words in layout for words in ("Span (samples)", "histogram-panel", "Peak error"))
+score = ecgweb.score(**link)
+assert score_in(parts) == score.residual_energy
+assert f"{score.to_dict()['peak_error_uv']:.1f}" in json.dumps(parts["measures.children"])
+assert sum(parts["histogram.figure"]["data"][0]["y"]) == 28 * 3000
+assert "Sizes of the error" in client.get("/api/figure/histogram").text
+assert "histogram/png" in json.dumps(client.get("/_dash-layout").json)
+"""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, "-c", uses], cwd=tmp_path, env=environment, check=True)
 
 
 def test_every_setting_variable_and_lesson_is_documented():
