@@ -97,8 +97,8 @@ def test_the_three_recipes_work_as_the_manual_gives_them(tmp_path):
 
     (tmp_path / "ecgweb/filters/triangle.py").write_text(family, "utf-8")
     (tmp_path / "ecgweb/web/figures/histogram.py").write_text(figure, "utf-8")
-    add("filters/families.py", "Fuzzy,", "Triangle,", "from .triangle import Triangle")
-    add("reporting/measures.py", "_TABLE = (", measure, "import numpy as np")
+    add("filters/families.py", "        Fuzzy,", "Triangle,", "from .triangle import Triangle")
+    add("reporting/measures.py", "\n_TABLE = (", measure, "import numpy as np")
     add("reporting/cards.py", "        _delay,\n    ),", card)
     add("web/pages/explore.py", "*_FIRST_SCREEN,", plot, "from ..figures.histogram import *")
     uses = """

@@ -1,6 +1,7 @@
 """Distortion and hum removal over Q, for the paper's four notches and the adaptive filters."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -20,6 +21,7 @@ from ecgweb.settings.declaring import Values
 from ecgweb.settings.kinds import write
 
 SWEPT_Q = (1, 1.4, 2, 3, 5, 7, 10, 14, 20, 30, 50, 70, 100)
+CENTERED = "IIR, centred"
 # These have no Q, so each is one point.
 ADAPTIVE_FAMILIES = (HumTracker, HumCanceller)
 
@@ -136,4 +138,19 @@ def sweep(basis: Basis, reference: Reference, tolerance_hz: float) -> tuple[Poin
             refusal = refusal or error
     if refusal and all(point.q is None for point in points):
         raise refusal
+    return tuple(points)
+
+
+def centered_curve(basis: Basis, reference: Reference, tolerance_hz: float) -> tuple[Point, ...]:
+    """Return the single IIR notch with its null on its centre, if the sweep has other edges.
+
+    The paper's edges move the null off the mains as Q falls, which hides the trade-off.
+    """
+    notch = basis.iir.but(centers=min(basis.centers_hz))
+    if (centered := notch.but(edges="centered")) == notch:
+        return ()
+    points = []
+    for q in SWEPT_Q:
+        with suppress(InputError):
+            points.append(Point.of(CENTERED, run(centered.but(q=q), reference), tolerance_hz))
     return tuple(points)

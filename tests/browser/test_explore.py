@@ -283,7 +283,7 @@ def test_a_mangled_link_explains_itself_as_text_and_still_draws(lab):
 def test_back_and_forward_step_through_changes_and_pages(lab):
     lab.open().type("q", "3").choose("filter", "Savitzky-Golay")
     lab.page.get_by_role("link", name="Trade-off").click()
-    expect(lab.page.locator("#advice .choice")).to_have_count(3)
+    expect(lab.page.locator("#advice .choice")).to_have_count(4)
     assert lab.query == {"q": "3", "filter": "savgol"}
     lab.page.go_back()
     expect(lab.page.locator("#degree")).to_be_visible()
@@ -362,12 +362,15 @@ def test_numbers_are_read_as_people_type_them(lab):
     assert lab.text("#other-reading") == ""
 
 
-def test_notes_move_nothing_and_a_button_mends_the_mains(lab):
-    place = lab.open("/?record=plux-50hz&word=q15").page.locator("#trace").bounding_box()
+def test_a_warning_is_shown_whole_notes_move_nothing_and_a_button_mends_the_mains(lab):
+    place = lab.open("/?record=plux-50hz&duration=900").page.locator("#trace").bounding_box()
+    warning = lab.page.get_by_text("own hum is at 50 Hz")
+    expect(warning).to_be_in_viewport(ratio=1)
+    assert warning.evaluate("text => text.parentNode.scrollWidth <= text.parentNode.clientWidth")
     lab.page.click("#notes")
-    expect(lab.page.get_by_text("own hum is at 50 Hz")).to_be_in_viewport(ratio=1)
+    expect(lab.page.get_by_text("The record ends at")).to_be_in_viewport(ratio=1)
     assert lab.page.locator("#trace").bounding_box() == place
-    lab.press("Use 50 Hz").choose("word", "Double").press("Turn it off")
+    lab.press("Use 50 Hz").type("duration", "").press("Turn it off")
     assert lab.score == score("plux-50hz", mains=50, preprocess="none")
     assert (lab.text("#status"), lab.page.locator("#trace").bounding_box()) == ("", place)
 

@@ -31,7 +31,7 @@ def test_an_applied_recommendation_reaches_the_goal(lab):
     assert "✓ Applied" in lab.text("#advice")
     assert lab.press("Apply: Least distortion").query["filter"] == "hum-tracker"
     lab.page.wait_for_timeout(400)
-    assert lab.page.locator("#q-plot .scatterlayer .js-line").count() == 5
+    assert lab.page.locator("#q-plot .scatterlayer .js-line").count() == 6
 
 
 def test_the_strips_follow_their_qs_and_the_rat_suffers_more(lab):

@@ -60,7 +60,7 @@ def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Co
             id=setting.name,
             clearable=False,
             searchable=False,
-            maxHeight=560 if setting.name == "filter" else 340,
+            maxHeight=460 if setting.name == "filter" else 340,
             placeholder=setting.blank.capitalize() or "Choose",
         )
     # Text, not number: the server words every refusal, and no browser drops a value unseen.

@@ -35,9 +35,10 @@ def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Out
     if len(notes) > 1:
         shown[NOTES].append(html.Strong(f"{len(notes)} notes"))
     shown[NOTES] += [html.Span(note) for note in notes]
-    # In a lesson, finding the remedy is the student's task.
+    # In a lesson or an exercise, finding the remedy is the student's task.
+    is_a_task = "lesson" in query or "goal" in query
     shown[REMEDIES] = [
-        html.P([html.Span(each.warning), None if "lesson" in query else remedy_button(query, each)])
+        html.P([html.Span(each.warning), None if is_a_task else remedy_button(query, each)])
         for each in remedies(result)
     ]
     if (length := len(write_query(query))) > LONGEST_QUERY:
