@@ -93,11 +93,11 @@ def test_the_three_recipes_work_as_the_manual_gives_them(tmp_path):
         file = tmp_path / "ecgweb" / path
         source = file.read_text("utf-8")
         assert after in source
-        file.write_text(f"{needs}\n{source.replace(after, after + line, 1)}", "utf-8")
+        file.write_text(f"{needs}\n{source.replace(after, after + line + ',', 1)}", "utf-8")
 
     (tmp_path / "ecgweb/filters/triangle.py").write_text(family, "utf-8")
     (tmp_path / "ecgweb/web/figures/histogram.py").write_text(figure, "utf-8")
-    add("filters/families.py", "        Fuzzy,", "Triangle,", "from .triangle import Triangle")
+    add("filters/families.py", "        Fuzzy,", "Triangle", "from .triangle import Triangle")
     add("reporting/measures.py", "\n_TABLE = (", measure, "import numpy as np")
     add("reporting/cards.py", "        _delay,\n    ),", card)
     add("web/pages/explore.py", "*_FIRST_SCREEN,", plot, "from ..figures.histogram import *")

@@ -143,8 +143,11 @@ def prepare(channel: Channel, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) 
     """Cut and resample the excerpt, split off its hum, preprocess both, and find the beats."""
     stretch, beats = choose_segment(channel, excerpt, max_samples)
     signal, missing, fs_hz, scored = stretch.signal, stretch.missing, stretch.fs_hz, stretch.scored
+    recorded = np.where(missing, np.nan, signal)
     # Split first, where the harmonics are still whole; preprocessing is linear, so the sum holds.
-    if hum := split_off_hum(np.where(missing, np.nan, signal), fs_hz):
+    if hum := split_off_hum(
+        recorded, fs_hz, stretch.start_s, keep_rails=excerpt.preprocess == "none"
+    ):
         signal = bridge_gaps(np.where(missing, np.nan, signal - hum.signal))
         beats = find_beats(signal, fs_hz)
     guess, species_source = _species(channel, excerpt, signal, beats, fs_hz)
@@ -178,6 +181,7 @@ def prepare(channel: Channel, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) 
         notes=(
             *channel.notes,
             *stretch.notes,
+            *(hum.notes if hum else ()),
             *_notes(excerpt, fs_hz, missing, kept.size, guess, species_source),
         ),
     )

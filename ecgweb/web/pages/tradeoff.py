@@ -19,7 +19,7 @@ from ecgweb.settings.kinds import write
 from ecgweb.studies.advice import Recommendation, long_excerpt, recommend
 from ecgweb.studies.comparison import rat_and_human
 from ecgweb.studies.goal import Goal
-from ecgweb.studies.sweep import Basis, Point, sweep
+from ecgweb.studies.sweep import Basis, Point, centered_curve, sweep
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.device_panel import DEVICE_OUTPUTS, device_view
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages, waiting
@@ -93,11 +93,12 @@ def layout(query: Query) -> Component:
     species = [RAT.card(html.H2(id="rat-title")), HUMAN.card(html.H2(id="human-title"))]
     curves = [
         BY_Q.card(html.H2("A narrower notch distorts less…")),
-        BY_REJECTION.card(html.H2("…but removes less hum")),
+        BY_REJECTION.card(html.H2("…but a centred one removes less hum")),
     ]
     hint = html.P(
         [
-            f"Click a point to adopt it. {report.ADAPTIVE_NOTE} ",
+            "Click a point to adopt it. The paper's edges move a wide IIR notch off the mains, so "
+            f"its pale curves turn back. {report.ADAPTIVE_NOTE} ",
             download_button("Sweep as CSV", "sweep"),
         ],
         className="small",
@@ -106,8 +107,8 @@ def layout(query: Query) -> Component:
     results = [
         advice,
         messages(),
-        html.Div(species, className="pair"),
         html.Div(curves, className="pair"),
+        html.Div(species, className="pair"),
         hint,
         html.Div(stacked, id="stacked"),
     ]
@@ -156,7 +157,12 @@ def sweep_view(query: Query) -> Iterator[Shown]:
         ("advice", basis, goal.rejection, goal.tolerance, goal.max_delay),
         advise,
     )
-    yield draw_all((BY_Q, BY_REJECTION), Swept(points, present, goal))
+    centered = library.remember(
+        basis.iir.excerpt,
+        ("centered", basis, goal.tolerance),
+        lambda: centered_curve(basis, reference, goal.tolerance),
+    )
+    yield draw_all((BY_Q, BY_REJECTION), Swept(points + centered, present, goal))
     yield {ADVICE: [html.P(words, id="aim"), *(_choice(choice, present) for choice in choices)]}
     yield device_view(result)
     yield message_view(query, result, report.sweep_notes(reference))
