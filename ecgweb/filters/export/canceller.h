@@ -244,7 +244,7 @@ static inline void ecg_model_correct(ecg_model *model, const ecg_complex *misses
     ecg_complex change = ecg_correct_loops(model, misses, cautious);
     float wander = ECG_LINE_NOISE * ECG_HOP_S * ecg_max(model->phase.agility, model->size.agility);
     float offset_hz = model->phase.rate / ECG_TAU;
-    float least_power = 0.01f * model->power, trusted = 0, total = 0, squares = 0;
+    float least_power = 0.01f * model->power, trusted = 0, total = 0, squares = 0, even = 0;
     for (int i = 0; i < ECG_LINES; i++) {
         ecg_line *line = &model->lines[i];
         ecg_complex shared = ecg_pair(change.re, change.im * ecg_harmonics[i]);
@@ -264,9 +264,10 @@ static inline void ecg_model_correct(ecg_model *model, const ecg_complex *misses
         trusted += line->trust * line->power;
         total += line->power;
         squares += line->power * line->power;
+        if (ecg_harmonics[i] % 2 == 0) even += line->power;
     }
     model->power = trusted;
-    model->spread = squares > 0 ? total * total / squares : 0;
+    model->spread = squares > 0 && even > ECG_EVEN_SHARE * total ? total * total / squares : 0;
 }
 
 /* Add each harmonic, times its gain, to `count` samples that start `first` samples into the frame. */

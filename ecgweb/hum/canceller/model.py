@@ -18,6 +18,7 @@ class Line:
 
     def __init__(self, index: int, k: int, variance: float, noise: float) -> None:
         self.index, self.k = index, float(k)
+        self.is_even = k % 2 == 0
         # At the middle of the latest frame.
         self.phasor = 0j
         self.power = 0.0
@@ -84,7 +85,8 @@ class HumModel:
             math.tau * tone.bin.offset_hz, (math.tau * tone.bin.doubt_hz) ** 2, tuning.PHASE_NOISE
         )
         self.size = _steady_size()
-        # The trusted lines' summed squared amplitudes, and how many lines effectively share that.
+        # The trusted lines' summed squared amplitudes, and over how many lines a train of pulses
+        # would be spread.
         self.power = self.spread = 0.0
         # The evidence for a step, in frames.
         self._alarm = 0.0
@@ -163,15 +165,20 @@ class HumModel:
             gain = line.variance / (line.variance + line.noise * cautious)
             line.phasor += (miss - line.phasor * (turned * line.k + grown)) * gain
             line.learn(miss, gain, level, weight)
-        trusted = total = squares = 0.0
+        trusted = total = squares = even = 0.0
         for line in self.lines:
             line.phasor += line.phasor * (turned * line.k + grown)
             power = line.power
             trusted += line.trust * power
             total += power
             squares += power * power
+            if line.is_even:
+                even += power
         self.power = trusted
-        self.spread = total * total / squares if squares else 0.0
+        # Spiky hum from a rectifier has odd harmonics alone, and a train of pulses has all.
+        self.spread = (
+            total * total / squares if squares and even > tuning.EVEN_SHARE * total else 0.0
+        )
 
     def _watch(self, misses: list[complex], level: float, weight: float) -> float:
         """Notice a hum that stops or steps, and return how surprising the frame is."""

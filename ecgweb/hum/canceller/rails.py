@@ -17,11 +17,14 @@ class Rails:
     def clipped(self, block: Floats) -> Mask:
         """Return which samples of the next block, which is not empty, lie at a rail."""
         samples = np.concatenate([self._last_two, block])
+        self._last_two = samples[-2:].copy()
+        # Most blocks of a live stream end here.
+        if block.max() < self._highest[0, 0] and -block.min() < self._highest[1, 0]:
+            return np.zeros(block.size, bool)
         is_third = (block == samples[1:-1]) & (block == samples[:-2])
         signed = np.array([block, -block])
         highest = np.fmax(np.fmax.accumulate(signed, axis=1), self._highest)
         repeated = np.fmax.accumulate(np.where(is_third, signed, self._repeated), axis=1)
         repeated = np.fmax(repeated, self._repeated)
-        self._last_two = samples[-2:].copy()
         self._highest, self._repeated = highest[:, -1:].copy(), repeated[:, -1:].copy()
         return np.asarray(((signed == highest) & (signed == repeated)).any(axis=0))

@@ -15,6 +15,8 @@ _WIDE_FRACTION, _WIDE_STEP_HZ, _WIDE_MEMORY_S = 0.055, 0.25, 0.5
 # Narrow bins find a faint hum, or one with no fundamental. They stay close to the nominal mains,
 # because over a wider band they would find the heart's own harmonics.
 _NARROW_STEPS, _NARROW_STEP_HZ, _NARROW_MEMORY_S = 3, 0.05, 3.0
+# A tone is found before it has lasted long enough to be placed closer than so many bins.
+_DOUBT_STEPS = 2
 
 
 class Bin(NamedTuple):
@@ -42,7 +44,13 @@ def plan_bins(framing: Framing) -> list[Bin]:
         fade = math.exp(-framing.hop_s / memory_s)
         rad_per_hz = math.tau * framing.harmonics[line] * framing.hop_s
         return [
-            Bin(line, hz, 2 * step_hz, fade, cmath.rect(fade, rad_per_hz * (framing.mains_hz + hz)))
+            Bin(
+                line,
+                hz,
+                _DOUBT_STEPS * step_hz,
+                fade,
+                cmath.rect(fade, rad_per_hz * (framing.mains_hz + hz)),
+            )
             for hz in (step * step_hz for step in range(-steps, steps + 1))
         ]
 

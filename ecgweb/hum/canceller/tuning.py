@@ -106,3 +106,5 @@ MOST_GROWTH: Final = 3.0
 # A tone spread evenly over many harmonics is a train of pulses, and is left, unless its power is
 # under this share of the beats' loudness.
 PULSE_SHARE: Final = 0.1
+# Pulses have about half of their power in the even harmonics, and at least this share.
+EVEN_SHARE: Final = 0.2

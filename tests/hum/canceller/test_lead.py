@@ -217,3 +217,8 @@ def test_a_hum_far_larger_than_the_ecg_is_not_lost_while_coasting_through_a_qrs(
     ecg = simulated("dog", 360, 30)
     hum = hum_for(ecg, 360, 50, percent=500, **CASES["drifting"])
     assert epsilon(cancel(ecg + hum, 360), ecg, 360) < 1e-4 * np.var(hum) / np.var(ecg)
+
+
+def test_spiky_hum_with_odd_harmonics_alone_is_not_taken_for_pulses():
+    hum = hum_for(ECG, FS_HZ, 50, sizes=[1, 0, 1, 0, 1, 0, 1, 0, 1])
+    assert epsilon(cancel(ECG + hum)) < 3e-4
