@@ -10,6 +10,7 @@ from ecgweb.cli.output import Output, paragraphs, table
 from ecgweb.experiment.mains import settings_given
 from ecgweb.experiment.settings import Method
 from ecgweb.filters.export import FORMATS, describe, export
+from ecgweb.filters.export.canceller import WORD_IGNORED, canceller_of
 from ecgweb.filters.families import FAMILIES
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.stages import Stages
@@ -25,9 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     settings = settings_given({"fs": arguments.fs, **arguments.values})
     design = settings.design_at_given_rate()
+    notes = [*settings.unused(arguments.values)]
+    if arguments.export and canceller_of(design) and settings.method.word != "double":
+        settings = settings.but(word="double")
+        design = settings.design_at_given_rate()
+        notes.append(WORD_IGNORED)
+    notes += design.notes
     written = settings.filter_written()
     checks = run_checks(design) if isinstance(design, Linear) else ()
-    notes = [*settings.unused(arguments.values), *design.notes]
     data = describe(design, written) | {
         "checks": [dataclasses.asdict(check) for check in checks],
         "notes": notes,

@@ -40,18 +40,14 @@ class Canceller(CausalAdaptive):
                 y_range=(middle_hz - reach_hz, middle_hz + reach_hz),
             ),
             Sketch(
-                "Size",
+                "Size and lock",
                 "Time (s)",
                 f"Amplitude ({unit})",
-                (Curve("Tracked size", time_s, trace.amplitude),),
+                (
+                    Curve("Tracked size", time_s, trace.amplitude),
+                    Curve("Subtracted, once locked", time_s, trace.lock * trace.amplitude),
+                ),
                 y_range=(0, 1.2 * float(trace.amplitude.max(initial=0)) or 1),
-            ),
-            Sketch(
-                "Lock",
-                "Time (s)",
-                "Subtracted (%)",
-                (Curve("Share of the tracked hum that is subtracted", time_s, 100 * trace.lock),),
-                y_range=(-5, 105),
             ),
         )
 

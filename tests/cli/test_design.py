@@ -46,3 +46,11 @@ def test_a_word_that_cannot_hold_the_design_is_said_first(capsys):
 
 def test_the_canceller_exports_as_a_c_header(capsys):
     assert "ecg_filter_step" in printed(capsys, "--fs 500 --filter hum-canceller --export c")
+
+
+def test_a_word_does_not_apply_to_the_cancellers_header(capsys):
+    words = "design --fs 500 --filter hum-canceller --highpass 0.5 --word q15 --export c"
+    assert main(words.split()) == 0
+    header, said = capsys.readouterr()
+    assert said.startswith("Note: The setting word was ignored")
+    assert "Warning" not in header + said

@@ -13,19 +13,21 @@ HUM = 0.2 * sine(50.7, 1000, 6)
 
 def test_the_plots_show_the_frequency_the_size_and_the_lock():
     design = designed(1000, filter="hum-canceller", mains=50)
-    frequency, size, lock = (each.curves[0] for each in design.sketch_on(ECG + HUM, 5, "mV"))
+    sketches = design.sketch_on(ECG + HUM, 5, "mV")
+    frequency, size, subtracted = (curve for each in sketches for curve in each.curves)
     locked = frequency.x > 7
     assert frequency.x[-1] == 11
     assert frequency.y[locked] == pytest.approx(50.7, abs=0.05)
     assert size.y[locked] == pytest.approx(0.2, rel=0.03)
-    assert (lock.y[0], lock.y[locked].min()) == (0, 100)
+    assert np.array_equal(subtracted.y[locked], size.y[locked])
+    assert np.any((size.y > 0.1) & (subtracted.y == 0))
 
 
 def test_the_plots_say_when_there_is_no_hum():
     noise = np.random.default_rng(0).normal(size=3000)
-    frequency, _, lock = designed(1000, filter="hum-canceller").sketch_on(noise, 0, "mV")
+    frequency, size = designed(1000, filter="hum-canceller").sketch_on(noise, 0, "mV")
     assert frequency.curves[0].name == "No hum was found"
-    assert not lock.curves[0].y.any()
+    assert not size.curves[1].y.any()
 
 
 def test_a_design_survives_pickling():

@@ -23,6 +23,7 @@ from ecgweb.hum.canceller.search import plan_bins
 
 # Every member of the state and of the tables is a float or an int32_t.
 _WORD_BYTES = 4
+WORD_IGNORED = "The setting word was ignored, because the canceller's header runs in float."
 
 _HEADER = """\
 {comment}
@@ -119,16 +120,18 @@ def canceller_header(design: Design, settings: Mapping[str, str]) -> str:
     canceller = canceller_of(design)
     assert canceller
     framing = canceller.framing
-    is_staged = isinstance(design, AdaptiveCascade)
-    sos = Coefficients.of(design.stages).sos if isinstance(design, AdaptiveCascade) else np.empty(0)
+    sos, notes = np.empty((0, 6)), design.notes
+    if isinstance(design, AdaptiveCascade):
+        sos = Coefficients.of(design.stages.exact or design.stages).sos
+        if design.stages.exact:
+            notes = (*canceller.notes, WORD_IGNORED)
     return _HEADER.format(
         comment=c_comment(
             title(design, settings),
-            *(f"Warning: {remedy}" for remedy in design.remedies),
             f"{STEP_USAGE} Samples are in mV, and each lead needs its own ecg_filter. NaN marks a "
             "missing sample, so do not compile with -ffast-math. Link the maths library.",
             _costs(framing, len(sos)),
-            *(f"Note: {note}" for note in design.notes),
+            *(f"Note: {note}" for note in notes),
         ),
         fs_hz=design.fs_hz,
         defines="\n".join(
@@ -143,7 +146,7 @@ def canceller_header(design: Design, settings: Mapping[str, str]) -> str:
             for each in plan_bins(framing)
         ),
         algorithm=Path(__file__).with_suffix(".h").read_text(encoding="ascii"),
-        interface=_stages(sos) if is_staged else _ALONE,
+        interface=_stages(sos) if sos.size else _ALONE,
     )
 
 

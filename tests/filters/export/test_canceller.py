@@ -112,3 +112,10 @@ def test_the_canceller_exports_only_as_c_and_only_forward():
     with pytest.raises(InputError, match="Set phase to causal"):
         header_for(500, lowpass=40, phase="zero")
     assert not can_export(designed(500, filter="hum-tracker"), "c")
+
+
+def test_a_short_word_is_ignored_and_the_comment_says_so():
+    comment, _, code = header_for(500, highpass=0.5, word="q15").partition("*/")
+    assert code == header_for(500, highpass=0.5).partition("*/")[2]
+    assert "word was ignored" in comment
+    assert "Q15" not in comment
