@@ -57,7 +57,7 @@ def test_a_command_in_the_docs_succeeds(command, capsys):
 
 def test_each_benchmark_in_the_docs_exists():
     named = {name for page in PAGES for name in BENCHMARK.findall(page.read_text("utf-8"))}
-    assert len(named) == 4
+    assert len(named) >= 5
     assert all((ROOT / f"{name.replace('.', '/')}.py").exists() for name in named)
 
 

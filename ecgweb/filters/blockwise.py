@@ -67,15 +67,15 @@ def _start_part(part: Iir | Fir) -> BlockFilter:
 
 class _IirBlocks:
     def __init__(self, design: Iir) -> None:
-        self._sos, self._gain_at_dc = design.sos, design.gain_at_dc
+        self._design, self._gain_at_dc = design, design.gain_at_dc
         self._state = np.zeros((len(design.sos), 2))
         self._level: float | None = None
 
     def __call__(self, block: Floats) -> Floats:
         if self._level is None:
-            self._level = float(block[0])
-        # Filtering the departure from the first sample is a start from the steady state.
-        output, self._state = dsp.sosfilt(self._sos, block - self._level, zi=self._state)
+            self._level = self._design.initial_level(block[:1])
+        # Filtering the departure from that level is a start from the steady state.
+        output, self._state = dsp.sosfilt(self._design.sos, block - self._level, zi=self._state)
         return np.asarray(output + self._gain_at_dc * self._level)
 
 

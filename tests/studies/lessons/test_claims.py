@@ -13,7 +13,7 @@ from ecgweb.reporting.cards import read
 from ecgweb.studies.lessons.judging import judge
 from ecgweb.studies.lessons.reading import all_lessons, find_lesson
 from tests.pipeline import load
-from tests.studies.lessons import test_short_words
+from tests.studies.lessons import test_seeing_ahead, test_short_words
 from tests.studies.lessons.solutions import SOLUTIONS
 
 CLAIMS = {}
@@ -326,7 +326,8 @@ def steps_with(part):
 
 
 def test_no_prediction_or_challenge_goes_unchecked():
-    assert steps_with("prediction") == steps_with("trial") == set(CLAIMS) | test_short_words.CHECKED
+    checked = set(CLAIMS) | test_short_words.CHECKED | test_seeing_ahead.CHECKED
+    assert steps_with("prediction") == steps_with("trial") == checked
     assert steps_with("challenge") == set(SOLUTIONS)
 
 
