@@ -52,6 +52,14 @@ def test_changing_later_samples_changes_no_earlier_output(settings):
         assert np.array_equal(streamed(changed, **settings)[:first], output[:first], equal_nan=True)
 
 
+@quietly
+@pytest.mark.parametrize("settings", CAUSAL, ids=lambda each: each["filter"])
+def test_with_no_gap_and_no_high_pass_a_stream_gives_what_a_whole_record_does(settings):
+    settings = {**settings, "lowpass": 100}
+    expected = designed(FS_HZ, **settings).apply(GIVEN)
+    assert streamed(GIVEN, **settings) == pytest.approx(expected, abs=1e-9)
+
+
 def test_the_canceller_is_at_work_in_these_tests_and_exact_sample_by_sample():
     stream = ecgweb.Stream(FS_HZ, filter="hum-canceller")
     output = np.array([stream.process(sample) for sample in GIVEN])
