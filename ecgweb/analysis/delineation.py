@@ -14,7 +14,7 @@ import numpy as np
 from scipy import ndimage
 from scipy import signal as dsp
 
-from ecgweb.analysis.median_beat import MedianBeat
+from ecgweb.analysis.median_beat import MedianBeat, steep_part
 from ecgweb.arrays import Floats
 
 _STEP_S = 0.001
@@ -159,8 +159,9 @@ def _steps_to_fade(slope: Floats, threshold: float) -> float:
 def find_qrs(beat: MedianBeat) -> tuple[float, float]:
     """Return the onset and end of the QRS, by walking outward from its steep part."""
     curve = _smoothed(beat, _QRS_SMOOTHING_S)
-    first, last = (curve.index(edge_s) for edge_s in beat.steep_s)
     slope = np.abs(curve.slope)
+    near = slice(curve.index(-beat.species.pr_s), curve.index(beat.species.st_s))
+    first, last = map(curve.index, steep_part(curve.time_s[near], slope[near]))
     steepest = slope[first : last + 1].max()
     cycle_s = beat.time_s[beat.cycle]
     background = np.median(slope[curve.index(cycle_s[0]) : curve.index(cycle_s[-1])])

@@ -11,6 +11,7 @@ from ecgweb.analysis.hum_averaging import unlocked_hum
 from ecgweb.analysis.median_beat import MedianBeat, beat_rows, median_of, remove_baseline
 from ecgweb.analysis.species import SPECIES, Species, guess_species
 from ecgweb.arrays import Floats, bridge_gaps
+from ecgweb.lazy import cached_property
 
 # Fewer beats than this have no scatter by which to tell a wave from noise.
 _LEAST_BEATS = 3
@@ -22,6 +23,10 @@ _PEAK_REACH_S = 0.005
 _BLURRING_SHARE = 0.0006
 # Smoothing by this much keeps wander, and nothing of the mains.
 _RIPPLE_S = 0.01
+# Ripple of this share of the QRS's height is as tall as a P wave. LUDB's largest is 0.011.
+_BURYING_SHARE = 0.05
+# A drawing reaches this share of the marked span beyond the outer marks.
+_MARGIN = 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +80,45 @@ class MeasuredBeat:
     def st_level(self) -> float:
         return self.beat.level(self.st_point_s) - self.pr_level
 
+    @property
+    def edges_s(self) -> dict[str, float]:
+        """The marks that the intervals run between, by their names and in order of time."""
+        marks = self.marks
+        edges = {
+            "P onset": marks.p.edge_s if marks.p else None,
+            "QRS onset": marks.qrs_onset_s,
+            "QRS end": marks.qrs_end_s,
+            "T end": marks.t.edge_s if marks.t else None,
+        }
+        return {name: at_s for name, at_s in edges.items() if at_s is not None}
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The part of the beat to draw: its marks with a margin, or a cycle where one is absent."""
+        time_s, marks = self.beat.time_s, self.marks
+        cycle_s = time_s[self.beat.cycle]
+        first_s = marks.p.edge_s if marks.p else cycle_s[0]
+        last_s = marks.t.edge_s if marks.t else cycle_s[-1]
+        margin_s = _MARGIN * (last_s - first_s)
+        return max(first_s - margin_s, time_s[0]), min(last_s + margin_s, time_s[-1])
+
     def _interval(self, from_s: float, to_s: float) -> float | None:
-        qrs_samples = 2 * self.beat.species.qrs_end_s * self.beat.fs_hz
-        return to_s - from_s if qrs_samples >= _LEAST_QRS_SAMPLES else None
+        return to_s - from_s if self._is_legible else None
+
+    @cached_property
+    def _is_legible(self) -> bool:
+        """Whether the rate is high enough, and the ripple low enough, for marks to be trusted."""
+        beat = self.beat
+        sigma = _RIPPLE_S * beat.species.time_scale * beat.fs_hz
+        ripple = (beat.values - ndimage.gaussian_filter1d(beat.values, sigma))[beat.cycle]
+        is_buried = np.median(np.abs(ripple)) > _BURYING_SHARE * np.ptp(beat.values)
+        return not is_buried and 2 * beat.species.qrs_end_s * beat.fs_hz >= _LEAST_QRS_SAMPLES
 
     def _height(self, wave: Wave | None) -> float | None:
+        if wave is None or not self._is_legible:
+            return None
         reach_s = _PEAK_REACH_S * self.beat.species.time_scale
-        return self.beat.level(wave.peak_s, reach_s) - self.pr_level if wave else None
+        return self.beat.level(wave.peak_s, reach_s) - self.pr_level
 
 
 @dataclass(frozen=True, eq=False)

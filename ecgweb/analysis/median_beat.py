@@ -66,11 +66,7 @@ class MedianBeat:
     def steep_s(self) -> tuple[float, float]:
         """When the steep part of the QRS begins and ends. Its slow start and end lie outside."""
         fine_s = np.linspace(-self.species.pr_s, self.species.st_s, _FINE_STEPS)
-        slope = np.abs(self.curve(fine_s, 1))
-        gathered = np.cumsum(np.maximum(slope - _GENTLE_SLOPE * slope.max(), 0))
-        shares = np.array([_SLOPE_TAIL, 1 - _SLOPE_TAIL])
-        onset_s, end_s = np.interp(shares * gathered[-1], gathered, fine_s)
-        return float(onset_s), float(end_s)
+        return steep_part(fine_s, np.abs(self.curve(fine_s, 1)))
 
     @property
     def qrs_width_s(self) -> float:
@@ -86,6 +82,14 @@ class MedianBeat:
         """Return the mean height within `reach_s` of a time."""
         near_s = at_s + (reach_s or self.level_reach_s) * np.linspace(-1, 1, 41)
         return float(np.interp(near_s, self.time_s, self.values).mean())
+
+
+def steep_part(time_s: Floats, slope: Floats) -> tuple[float, float]:
+    """Return the times between which a QRS is steep, given the size of its slope."""
+    gathered = np.cumsum(np.maximum(slope - _GENTLE_SLOPE * slope.max(), 0))
+    shares = np.array([_SLOPE_TAIL, 1 - _SLOPE_TAIL])
+    onset_s, end_s = np.interp(shares * gathered[-1], gathered, time_s)
+    return float(onset_s), float(end_s)
 
 
 def remove_baseline(signal: Floats, beats: Beats, species: Species, fs_hz: float) -> Floats:

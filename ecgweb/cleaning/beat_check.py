@@ -48,6 +48,8 @@ def check_beat(
     for start in sorted(starts, key=change, reverse=True)[:_MOST_TRIES]:
         check_budget()
         recorded, cleaned = (each.read(start, start + size) for each in (before, after))
+        # A gap value that the user named is a gap only in the result.
+        recorded[np.isnan(cleaned)] = np.nan
         if measured := compare_cleaned(recorded, cleaned, fs_hz, species or before.species):
             measured = replace(measured, before=_slim(measured.before), after=_slim(measured.after))
             return BeatCheck(measured, start_s + start / fs_hz, start_s + (start + size) / fs_hz)

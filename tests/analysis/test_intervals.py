@@ -185,6 +185,11 @@ def test_a_rate_too_low_for_the_qrs_gives_no_intervals():
     assert (beat.pr_s, beat.qrs_s, beat.qt_s) == (None, None, None)
 
 
+def test_a_beat_that_a_tone_buries_has_no_intervals():
+    beat = measure("human", ecg("human")[:3000] + 0.3 * sine(55, 500, 6))
+    assert (beat.pr_s, beat.qrs_s, beat.qt_s, beat.p_height) == (None, None, None, None)
+
+
 def test_hum_far_taller_than_the_ecg_does_not_hide_the_cleaned_beat():
     signal = ecg("rat")
     found = compare_cleaned(signal + 5 * sine(50, 2000, signal.size / 2000), signal, 2000)
