@@ -106,9 +106,12 @@ dash_clientside.files = (() => {
 
   async function download(_clicks, query) {
     const button = dash_clientside.address.clicked();
-    if (!button) return;
+    if (button) await save(button.name, query);
+  }
+
+  async function save(route, query) {
     toast("Preparing the file…");
-    const response = await ask(`download/${button.name}?${query}`, {}, toast);
+    const response = await ask(`download/${route}?${query}`, {}, toast);
     if (!response) return;
     const name = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
     const href = URL.createObjectURL(await response.blob());
@@ -130,5 +133,5 @@ dash_clientside.files = (() => {
 
   const choose = () => picker.click();
   const forget = () => document.getElementById("file-problem")?.textContent && show({});
-  return { choose, download, fetchPublic, forget, remove, saveImage };
+  return { choose, download, fetchPublic, forget, remove, save, saveImage };
 })();

@@ -8,10 +8,7 @@ from ecgweb.analysis.species import Species
 from ecgweb.formatting import signed
 
 NOT_MEASURED = "not measured"
-BLURRED_NOTE = (
-    "Some hum is left in the median beat before cleaning, and blurs its marks. "
-    "So a change need not be harm."
-)
+BLURRED_NOTE = "Hum blurs the marks before cleaning, so a change need not be harm."
 # A change is pointed out from these sizes on. For an interval that is two samples at 500 Hz, for a
 # human; for a height, a quarter of a millimetre on ECG paper, and a twentieth of the wave.
 _NOTABLE_HUMAN_MS = 4.0
@@ -155,6 +152,22 @@ def interval_verdict(leads: Mapping[str, BeatComparison | None], *, only_hum: bo
     if lost:
         said += f"; {lost[0][0].label}{where(lost[0][1])} could not be compared"
     return f"{said}."
+
+
+def height_verdict(leads: Mapping[str, tuple[BeatComparison | None, str | None]]) -> str:
+    """Return a sentence on the largest notable change of height, from each beat and unit."""
+    changes = [
+        (abs(change), change, quantity.label, name)
+        for name, (measured, units) in leads.items()
+        for quantity in QUANTITIES.values()
+        if measured and not quantity.is_interval and _row(quantity, measured, units).notable
+        if (change := quantity.change(measured, units)) is not None
+    ]
+    if not changes:
+        return ""
+    _, change, label, name = max(changes)
+    where = f" in {name}" if len(leads) > 1 else ""
+    return f"The height of {label}{where} changed by {signed(change, 'µV', plus=True)}."
 
 
 def _row(quantity: Quantity, measured: BeatComparison, units: str | None) -> Row:

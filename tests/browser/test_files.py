@@ -167,12 +167,14 @@ def test_the_best_notch_gives_a_download_as_clean_as_the_screen(lab):
         assert line_mv(saved - clean, hz, fs_hz) < added_mv / 10
 
 
-def test_a_dropped_two_lead_file_is_cleaned_in_two_clicks(lab):
+def test_the_download_menu_leads_to_cleaning_without_explores_stages(lab):
     clean, noisy, fs_hz = humming("plux-rest", 12, {50: 0.2})
-    drop(lab.open(), as_csv(fs_hz, II=noisy, V1=-noisy / 2), "two-leads.csv")
+    drop(lab.open("/?lowpass=20"), as_csv(fs_hz, II=noisy, V1=-noisy / 2), "two-leads.csv")
     lab.page.click("#download > summary")
+    lab.page.get_by_role("link", name="Clean this recording").click()
     with lab.page.expect_download() as download:
-        lab.page.get_by_role("button", name="Clean this recording").click()
+        lab.page.click("#download-clean")
+    assert list(lab.query) == ["record"]
     np.testing.assert_allclose(saved_leads(download.value), [clean, -clean / 2], atol=0.01)
 
 

@@ -63,6 +63,14 @@ def file_tools(named: str | None) -> list[Component]:
 
 def record_view(query: Query) -> Iterator[Shown]:
     """Show the facts as far as they are known, since they help to mend a refusal."""
+    yield from file_view(query)
+    library, excerpt = services().library, Excerpt.read(query)
+    facts = _file_facts(library.open(excerpt)) + _excerpt_facts(excerpt, library.load(excerpt))
+    yield {FACTS: " · ".join(facts)}
+
+
+def file_view(query: Query) -> Iterator[Shown]:
+    """Show the channels, and the facts that need no excerpt."""
     library = services().library
     yield {FACTS: ""}
     excerpt = Excerpt.read(query)
@@ -73,9 +81,7 @@ def record_view(query: Query) -> Iterator[Shown]:
             by_default = replace(excerpt, channel=None)
             yield {CHANNELS: _channel_options(library.open(by_default), by_default)}
         raise
-    facts = _file_facts(channel)
-    yield {CHANNELS: _channel_options(channel, excerpt), FACTS: " · ".join(facts)}
-    yield {FACTS: " · ".join(facts + _excerpt_facts(excerpt, library.load(excerpt)))}
+    yield {CHANNELS: _channel_options(channel, excerpt), FACTS: " · ".join(_file_facts(channel))}
 
 
 def register(app: Dash) -> None:

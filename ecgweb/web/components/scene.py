@@ -9,7 +9,7 @@ from ecgweb.settings.kinds import Number, Numbers
 from ecgweb.web.figures.window import Window, choose_window
 from ecgweb.web.state.links import Query
 
-_ZOOM = Setting(
+ZOOM = Setting(
     name="zoom",
     kind=Numbers(Number(-1e8, 1e8, "s"), most=2),
     default=None,
@@ -29,7 +29,7 @@ class ExploreScene:
     @cached_property
     def window(self) -> Window:
         """The stretch of the excerpt that the time plots show."""
-        return choose_window(self.result.reference, _ZOOM.read(self.query.get("zoom")))
+        return choose_window(self.result.reference, ZOOM.read(self.query.get("zoom")))
 
     @property
     def shows_beat(self) -> bool:

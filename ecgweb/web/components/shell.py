@@ -14,9 +14,11 @@ from ecgweb.web.components.widgets import action_button, aria, download_button, 
 from ecgweb.web.routes.downloads import SIGNAL_FORMATS
 from ecgweb.web.server.config import Config
 from ecgweb.web.state.address import shared_stores
+from ecgweb.web.state.cleaning import RECORD_SETTINGS
 from ecgweb.web.state.links import Query
 
 NAME = "ECG Filter Lab"
+CLEAN_PATH = "/clean"
 
 
 def add_page(
@@ -54,14 +56,16 @@ def _take_stores(parent: Any) -> Iterator[Component]:
 def shell(app: Dash, config: Config) -> list[Component]:
     """Return the app's layout, once its pages are registered."""
     menu = [
-        dcc.Link(page["name"], href=path, id={"type": "menu-link", "name": path})
+        _link_to_clean(page["name"], config, "menu")
+        if page["path"] == CLEAN_PATH
+        else dcc.Link(page["name"], href=path, id={"type": "menu-link", "name": path})
         for page in dash.page_registry.values()
         if page["in_menu"] and (path := page["relative_path"])
     ]
     tools = [
         action_button("Reset", "reset", className="reset"),
         html.Button("Copy link", id="copy-link"),
-        _download_menu(app),
+        _download_menu(app, config),
     ]
     header = [
         html.H1(dcc.Link(NAME, href=config.prefix)),
@@ -69,7 +73,9 @@ def shell(app: Dash, config: Config) -> list[Component]:
         html.Div(tools, id="tools"),
     ]
     page = html.Main(dash.page_container.children, id="page")
-    return [html.Header(header, id="header"), *notices(), page, *shared_stores()]
+    to_clean = {"path": config.prefix + CLEAN_PATH[1:], "carries": RECORD_SETTINGS}
+    stores = [*shared_stores(), dcc.Store("clean-link", data=to_clean)]
+    return [html.Header(header, id="header"), *notices(), page, *stores]
 
 
 def register(app: Dash) -> None:
@@ -77,6 +83,12 @@ def register(app: Dash) -> None:
         ClientsideFunction("page", "linkMenu"),
         Output({"type": "menu-link", "name": ALL}, "href"),
         Input("url", "search"),
+    )
+    app.clientside_callback(
+        ClientsideFunction("clean", "link"),
+        Output({"type": "clean-link", "name": ALL}, "href"),
+        Input("url", "search"),
+        State("clean-link", "data"),
     )
     app.clientside_callback(
         ClientsideFunction("page", "markMenu"),
@@ -96,16 +108,22 @@ def register(app: Dash) -> None:
         )
 
 
-def _download_menu(app: Dash) -> Component:
+def _link_to_clean(words: str, config: Config, place: str, **props: Any) -> Component:
+    """Return a link that takes the record along, but none of the filter's settings."""
+    named = {"type": "clean-link", "name": place}
+    return dcc.Link(words, href=config.prefix + CLEAN_PATH[1:], id=named, **props)
+
+
+def _download_menu(app: Dash, config: Config) -> Component:
     clean = [
-        download_button("Clean this recording", "clean", className="primary"),
-        html.P("Every lead with its hum removed by the tracker, and a report.", className="small"),
+        _link_to_clean("Clean this recording…", config, "download", className="button primary"),
+        html.P("See every lead with only its hum removed, and download it.", className="small"),
     ]
     rows: list[Component] = [html.Div(clean, id="clean")]
     rows += [
         _menu_row(
             title,
-            [download_button(label, f"{span}/{key}") for key, (label, _) in SIGNAL_FORMATS.items()],
+            [download_button(label, f"{span}/{key}") for key, label in SIGNAL_FORMATS.items()],
         )
         for span, title in (
             ("whole", "The whole record, through this filter"),

@@ -17,10 +17,8 @@ from ecgweb.web.figures.traces import overlay_axes, pinned_line, with_room
 _MARK: dict[str, Any] = {"symbol": "circle-open", "size": 8, "showlegend": False}
 _TIME_TITLE = "Time from the R peak (ms)"
 # The two rows of rules under the beat, as shares of the height of its plot.
-_UPPER_RULE, _LOWER_RULE = 0.13, 0.04
-_RULES_ROOM = 0.26
-# The view reaches this share of the marked span beyond the outer marks.
-_MARGIN = 0.12
+_UPPER_RULE, _LOWER_RULE = 0.16, 0.06
+_RULES_ROOM = 0.36
 _NO_BEAT = style.BLANK | {
     "layout": style.BLANK["layout"]
     | {"annotations": [style.caption("No heartbeat was found, so there is no median beat.")]}
@@ -86,7 +84,7 @@ def cleaned_beat_figure(measured: BeatComparison | None, units: str | None) -> F
         yaxis=axis(f"ECG ({style.unit_label(units)})", _height_span(before, after)),
         shapes=rules,
         annotations=[*labels, _st_label(measured.after, "ST")],
-        **style.tight(right=12),
+        **style.tight(legend=False, right=12),
     )
 
 
@@ -102,24 +100,12 @@ def _marks(measured: BeatComparison, before_colour: str) -> list[Trace]:
         ("Marks before", measured.before, before_colour),
         ("Marks after", measured.after, style.OUTPUT),
     ):
-        ticks = dots(name, colour, symbol="line-ns-open", size=16, **_on(beat, _edges_s(beat)))
+        ticks = dots(name, colour, symbol="line-ns-open", size=16, **_on(beat, beat.edges_s))
         traces.append(ticks | {"showlegend": False})
     after, marks = measured.after, measured.after.marks
     read_s = {"PR level": after.pr_point_s, "R": after.r_peak_s, "ST": after.st_point_s}
     read_s |= {name: wave.peak_s for name, wave in (("P", marks.p), ("T", marks.t)) if wave}
     return [*traces, dots("Heights", style.OUTPUT, **_on(after, read_s), **_MARK)]
-
-
-def _edges_s(beat: MeasuredBeat) -> dict[str, float]:
-    """Return the marks by their names, in order of time."""
-    marks = beat.marks
-    edges = {
-        "P onset": marks.p.edge_s if marks.p else None,
-        "QRS onset": marks.qrs_onset_s,
-        "QRS end": marks.qrs_end_s,
-        "T end": marks.t.edge_s if marks.t else None,
-    }
-    return {name: at_s for name, at_s in edges.items() if at_s is not None}
 
 
 def _on(beat: MeasuredBeat, times_s: dict[str, float]) -> dict[str, Any]:
@@ -135,7 +121,7 @@ def _on(beat: MeasuredBeat, times_s: dict[str, float]) -> dict[str, Any]:
 
 def _rules(beat: MeasuredBeat) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Return a rule under the beat for each interval that was measured, and the rules' names."""
-    edges_ms = {name: 1000 * at_s for name, at_s in _edges_s(beat).items()}
+    edges_ms = {name: 1000 * at_s for name, at_s in beat.edges_s.items()}
     shapes, labels = [], []
     for name, length_s, first, last, height in (
         ("PR", beat.pr_s, "P onset", "QRS onset", _UPPER_RULE),
@@ -164,13 +150,8 @@ def _st_label(beat: MeasuredBeat, words: str) -> dict[str, Any]:
 
 
 def _time_span_ms(beat: MeasuredBeat) -> tuple[float, float]:
-    """Return a span that holds one cycle, or as much more or less as its marks need."""
-    time_s, marks = beat.beat.time_s, beat.marks
-    cycle_s = time_s[beat.beat.cycle]
-    first_s = marks.p.edge_s if marks.p else cycle_s[0]
-    last_s = marks.t.edge_s if marks.t else cycle_s[-1]
-    margin_s = _MARGIN * (last_s - first_s)
-    return 1000 * max(first_s - margin_s, time_s[0]), 1000 * min(last_s + margin_s, time_s[-1])
+    first_s, last_s = beat.span_s
+    return 1000 * first_s, 1000 * last_s
 
 
 def _height_span(*beats: MedianBeat) -> tuple[float, float]:

@@ -1,5 +1,5 @@
 """The pages, in the order of the menu. A new one is a module with a `register`, and a name here."""
 
-from ecgweb.web.pages import explore, lessons, not_found_404, papers, tradeoff
+from ecgweb.web.pages import clean, explore, lessons, not_found_404, papers, tradeoff
 
-PAGES = (explore, tradeoff, papers, lessons, not_found_404)
+PAGES = (explore, tradeoff, clean, papers, lessons, not_found_404)

@@ -13,6 +13,7 @@ from ecgweb.reporting import cards
 from ecgweb.reporting.notes import notes
 from ecgweb.reporting.summary import summary
 from ecgweb.web.components import lesson_panel, time_plots
+from ecgweb.web.components.clean_offer import OFFER, offer_view
 from ecgweb.web.components.design_panel import (
     DESIGN_OUTPUTS,
     REPORT,
@@ -48,7 +49,12 @@ _PIN_HELP = "Pin keeps this result as a dotted trace with its score, to compare 
 
 
 def layout(query: Query) -> Component:
-    verdict = [html.P(id="summary"), html.Div(id="pin"), help_button("Pin", _PIN_HELP)]
+    verdict = [
+        html.P(id="summary"),
+        html.Div(id="clean-offer"),
+        html.Div(id="pin"),
+        help_button("Pin", _PIN_HELP),
+    ]
     results = [
         measure_cards(),
         html.Div(verdict, id="verdict"),
@@ -71,6 +77,7 @@ def register(app: Dash) -> None:
         *LESSON_OUTPUTS,
         *DEVICE_OUTPUTS,
         *MESSAGE_OUTPUTS,
+        OFFER,
         PIN,
     ]
     live_callback(app, "explore", view, outputs, always=[MEASURES, SUMMARY, REPORT])
@@ -87,7 +94,7 @@ def view(query: Query) -> Iterator[Shown]:
     pinned, pin_notes = _pinned(query)
     scene = ExploreScene(query, result, pinned)
     yield draw_all(PLOTS, scene) | time_view(scene) | design_view(scene)
-    yield lesson_view(query, result)
+    yield lesson_view(query, result) | offer_view(query, result.reference)
     yield device_view(result)
     yield message_view(query, result, [*notes(result), *pin_notes])
     yield {

@@ -1,31 +1,33 @@
-"""Files to take away: the filtered signal, and the filter's coefficients."""
+"""Files to take away: the filtered or cleaned signal, and the filter's coefficients."""
 
+import io
 import re
 import shutil
 import tempfile
-import zipfile
+from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from flask import Blueprint, Response, abort, request, send_file
 
 from ecgweb.cleaning import defaults
 from ecgweb.cleaning.recording import Job, save_filtered
 from ecgweb.cleaning.selection import Selection
-from ecgweb.errors import InputError
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import corrections
 from ecgweb.filters.export import FORMATS, export
 from ecgweb.records.writers import safe_stem, write_record
+from ecgweb.reporting.clean_report import report_html
 from ecgweb.reporting.cleaning import methods_sentence, report_in_words
 from ecgweb.scratch import scratch_folder
+from ecgweb.web.server.jobs.service import jobs
 from ecgweb.web.server.services import services
-from ecgweb.web.server.uploads.store import is_upload
+from ecgweb.web.server.uploads.store import StoreUnavailableError, is_upload
+from ecgweb.web.state.cleaning import SUFFIXES, CleanRequest, require_hostable, zipped
 
 routes = Blueprint("downloads", __name__)
 
-SIGNAL_FORMATS = {"csv": ("CSV", ".csv"), "wfdb": ("WFDB", ".hea"), "edf": ("EDF", ".edf")}
-_SUFFIXES = {kind: suffix for kind, (_, suffix) in SIGNAL_FORMATS.items()} | {"bdf": ".bdf"}
-_HOSTED_RECORD_SAMPLES = 3_000_000
+SIGNAL_FORMATS = {"csv": "CSV", "wfdb": "WFDB", "edf": "EDF"}
 
 
 def text_file(text: str, name: str) -> Response:
@@ -47,24 +49,24 @@ def send_coefficients(kind: str) -> Response:
 
 @routes.get("/download/<any(excerpt, whole):span>/<kind>")
 def send_signal(span: str, kind: str) -> Response:
-    if kind not in _SUFFIXES:
+    if kind not in SUFFIXES:
         abort(404)
     services().count_as_heavy()
     settings = Settings.read(request.args.to_dict())
     stem = _stem(settings, settings.family.name + ("-excerpt" if span == "excerpt" else ""))
     save = _save_whole if span == "whole" else _save_excerpt
     with scratch_folder() as folder:
-        paths = save(settings, folder / (stem + _SUFFIXES[kind]))
+        paths = save(settings, folder / (stem + SUFFIXES[kind]))
         return _send(paths, stem)
 
 
 @routes.get("/download/clean")
 def send_cleaned() -> Response:
-    """Send every channel with the hum removed, and the report. The page's stages are applied."""
+    """Send every channel with the hum removed, and the report. Any stages named are applied."""
     services().count_as_heavy()
     settings, library = Settings.read(request.args.to_dict()), services().library
     selection = Selection.every_lead(library.open(settings.excerpt))
-    _require_hostable(selection, "clean")
+    require_hostable(selection, "Download the excerpt, or run `ecgweb clean` yourself.")
     values = corrections(settings.excerpt) | {"species": settings.excerpt.species}
     if settings.stages:
         values |= settings.stages.in_use() | {"phase": settings.method.phase}
@@ -76,6 +78,32 @@ def send_cleaned() -> Response:
         report = folder / "report.txt"
         report.write_text(report_in_words(done) + "\n", encoding="utf-8")
         return _send([*done.files, report], stem)
+
+
+@routes.get("/download/cleaned")
+def send_cleaned_as_shown() -> Response:
+    """Send the Clean page's recording and report. Without a finished job, they are made now."""
+    asked = CleanRequest.read(request.args.to_dict())
+    asked.require_hostable()
+    with suppress(StoreUnavailableError):
+        if asked.is_long and (finished := jobs().file(asked.job_id)):
+            return _attachment(*finished)
+    services().count_as_heavy()
+    with scratch_folder() as folder:
+        return _send_copy(asked.save(folder)[1])
+
+
+@routes.get("/download/report")
+def send_report() -> Response:
+    """Send the Clean page's report alone."""
+    asked = CleanRequest.read(request.args.to_dict())
+    asked.require_hostable()
+    summary = asked.finished_summary() if asked.is_long else asked.whole().summary
+    if summary is None:
+        services().count_as_heavy()
+        with scratch_folder() as folder:
+            summary, _ = asked.save(folder)
+    return _attachment(io.BytesIO(report_html(summary).encode()), f"{asked.stem}-report.html")
 
 
 def _stem(settings: Settings, what: str) -> str:
@@ -107,32 +135,27 @@ def _save_excerpt(settings: Settings, path: Path) -> list[Path]:
 
 def _save_whole(settings: Settings, path: Path) -> list[Path]:
     selection = Selection.alone(services().library.open(settings.excerpt))
-    _require_hostable(selection, "filter")
+    require_hostable(selection, "Download the excerpt, or run `ecgweb filter` yourself.")
     return [*save_filtered(Job(selection=selection, settings=settings), path).files]
 
 
-def _require_hostable(selection: Selection, command: str) -> None:
-    n_samples = sum(channel.n_samples for channel in selection.channels)
-    if services().config.hosted and n_samples > _HOSTED_RECORD_SAMPLES:
-        raise InputError(
-            f"This record has {n_samples:,} samples, and this server filters at most "
-            f"{_HOSTED_RECORD_SAMPLES:,} at once. "
-            f"Download the excerpt, or run `ecgweb {command}` yourself."
-        )
-
-
 def _send(paths: list[Path], stem: str) -> Response:
-    """Send one file, or a zip of several, from a nameless copy that goes when it is closed."""
+    """Send one file, or a zip of several."""
+    return _send_copy(
+        paths[0] if len(paths) == 1 else zipped(paths, paths[0].with_name(f"{stem}.zip"))
+    )
+
+
+def _send_copy(path: Path) -> Response:
+    """Send a file whose folder is about to go, from a nameless copy that goes when it is closed."""
     copy = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
-    if len(paths) == 1:
-        with paths[0].open("rb") as only:
-            shutil.copyfileobj(only, copy)
-    else:
-        with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for path in paths:
-                archive.write(path, path.name)
+    with path.open("rb") as file:
+        shutil.copyfileobj(file, copy)
     copy.seek(0)
-    name = paths[0].name if len(paths) == 1 else f"{stem}.zip"
-    response = send_file(copy, "application/octet-stream", as_attachment=True, download_name=name)
+    return _attachment(copy, path.name)
+
+
+def _attachment(file: IO[bytes], name: str) -> Response:
+    response = send_file(file, "application/octet-stream", as_attachment=True, download_name=name)
     response.headers["Cache-Control"] = "no-store"
     return response

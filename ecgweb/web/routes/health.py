@@ -4,6 +4,7 @@ from flask import Flask, Response, jsonify
 
 from ecgweb import __version__
 from ecgweb.web.server.config import Config
+from ecgweb.web.server.jobs.service import sweep_jobs
 from ecgweb.web.server.services import services
 from ecgweb.web.server.uploads.redis_store import StoreRefusedError
 from ecgweb.web.server.uploads.store import StoreUnavailableError
@@ -16,9 +17,10 @@ def install_health_check(server: Flask, config: Config) -> None:
 
 
 def _health() -> Response:
-    """Say that the server is up. The regular check also clears away expired uploads."""
+    """Say that the server is up. The regular check also clears away expired uploads and jobs."""
     library = services().library
     library.cache.forget_expired()
+    sweep_jobs()
     try:
         library.uploads.check()
     except StoreUnavailableError as error:

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, jsonify, request
 from ecgweb.records.fetch import fetch
 from ecgweb.records.intake import admit
 from ecgweb.web.server import browser
+from ecgweb.web.server.jobs.service import sweep_jobs
 from ecgweb.web.server.services import services
 from ecgweb.web.server.uploads.arrival import (
     guarding_the_connection,
@@ -52,6 +53,7 @@ def delete(upload_id: str) -> Response:
     if not is_own(upload_id):
         abort(403, "Only the browser that sent a file can delete it.")
     services().library.uploads.delete(upload_id)
+    sweep_jobs()
     return jsonify(deleted=upload_id)
 
 

@@ -19,12 +19,12 @@ from dash.development.base_component import Component
 from ecgweb.errors import InputError
 from ecgweb.experiment.settings import GROUPS, Method
 from ecgweb.filters.families import FAMILIES
-from ecgweb.settings.declaring import Group, Setting
+from ecgweb.settings.declaring import Group, Setting, Values
 from ecgweb.settings.kinds import write
 from ecgweb.studies.goal import Goal
 from ecgweb.web.state import edits
 from ecgweb.web.state.fields import field_ids, reporting_props, rest_position
-from ecgweb.web.state.links import read_query, write_changes
+from ecgweb.web.state.links import link, read_query, write_changes
 from ecgweb.web.state.live import live_names, live_stores
 
 _GROUPS: tuple[type[Group], ...] = (*GROUPS, Goal)
@@ -103,12 +103,21 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
 
-    @app.callback(Output("amended", "data"), Input("edit", "data"), prevent_initial_call=True)
-    def amend(edit: dict[str, Any]) -> Any:
+    @app.callback(
+        Output("amended", "data"),
+        Input("edit", "data"),
+        State("shown-path", "data"),
+        prevent_initial_call=True,
+    )
+    def amend(edit: dict[str, Any], path: str | None) -> Any:
+        before, after = read_query(edit["before"]), read_query(edit["after"])
+        changes: Values
         try:
-            changes, note = edits.amend(
-                read_query(edit["before"]), read_query(edit["after"]), edit["action"]
-            )
+            if path == link("clean"):
+                # The Clean page finds the mains itself.
+                changes, note = edits.on_opening(before, after), ""
+            else:
+                changes, note = edits.amend(before, after, edit["action"])
         except InputError as error:
             set_props("toast", {"children": str(error)})
             return no_update

@@ -67,13 +67,18 @@ def amend(before: Query, after: Query, action: str | None) -> tuple[Values, str]
     return changes, note
 
 
+def on_opening(before: Query, after: Query) -> dict[str, str]:
+    """Return the change that shows a newly opened upload as it will be downloaded."""
+    records = before.get("record", ""), after.get("record", "")
+    if records[0] == records[1] or not any(map(is_upload, records)):
+        return {}
+    return {"preprocess": "none" if is_upload(records[1]) else ""}
+
+
 def _follow(before: Query, after: Query) -> tuple[Values, str]:
     """Return the changes that follow from an edit, and what to say of them."""
     edited = {name for name in AMENDED if before.get(name) != after.get(name)}
-    changes: dict[str, str] = {}
-    if "record" in edited and any(is_upload(each.get("record", "")) for each in (before, after)):
-        # An upload is shown as it will be downloaded.
-        changes["preprocess"] = "none" if is_upload(after.get("record", "")) else ""
+    changes = on_opening(before, after)
     # Whatever is refused here is explained when the page is drawn.
     with suppress(InputError):
         for name in edited.intersection(_PASTED):
