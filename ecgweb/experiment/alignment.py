@@ -72,6 +72,11 @@ def linear_part(design: Design) -> Linear | None:
     return design if isinstance(design, Linear) else None
 
 
+def adaptive_part(design: Design) -> Design:
+    """Return the design without any stages that follow an adaptive filter."""
+    return design.adaptive if isinstance(design, AdaptiveCascade) else design
+
+
 def _bulk_delay(design: Design, signal: Floats) -> int:
     """Return the number of samples within which 90% of an impulse's energy comes out."""
     if isinstance(design, AdaptiveCascade):

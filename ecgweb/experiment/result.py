@@ -9,13 +9,12 @@ from ecgweb.analysis import measures
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.experiment.alignment import FilterRun, apply_with_tail, measure_delay
+from ecgweb.experiment.alignment import FilterRun, adaptive_part, apply_with_tail, measure_delay
 from ecgweb.experiment.beat_changes import BeatChanges
 from ecgweb.experiment.hum_target import HumTarget
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
-from ecgweb.filters.cascade import AdaptiveCascade
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.linear import Linear
@@ -262,8 +261,7 @@ class Result:
         """Return the aligned output for x under a test hum, once a live filter has locked."""
         if offset_hz not in self._test_outputs:
             design, ecg = self.design, self.reference.signal
-            adaptive = design.adaptive if isinstance(design, AdaptiveCascade) else design
-            run_in = round(RUN_IN_S * design.fs_hz) if adaptive.is_causal else 0
+            run_in = round(RUN_IN_S * design.fs_hz) if adaptive_part(design).is_causal else 0
             signal = np.pad(ecg, (run_in, 0), mode="reflect") + self.test_hum(offset_hz, run_in)
             output = apply_with_tail(design, signal, self.delay)[run_in:]
             run = FilterRun.of(signal[run_in:], output, self.delay, self.reference)

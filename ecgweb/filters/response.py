@@ -32,12 +32,17 @@ def gain_db(design: Linear, frequencies_hz: Floats) -> Floats:
     return 20 * np.log10(np.maximum(gain, 10 ** (-DEEPEST_DB / 20)))
 
 
+def linear_phase_delay(design: Linear) -> float:
+    """Return the delay, in samples, of those parts that delay every frequency alike."""
+    return sum(part.exact_delay or 0.0 for part in design.parts)
+
+
 def phase_deg(design: Linear, frequencies_hz: Floats) -> Floats:
-    """Return the phase less that of any constant delay; NaN where nothing passes."""
-    advance = np.exp(2j * np.pi * frequencies_hz / design.fs_hz * (design.exact_delay or 0))
-    response = design.response(frequencies_hz) * advance
+    """Return the phase, in which a constant delay is a falling line; NaN where nothing passes."""
+    delay_deg = 360 * frequencies_hz / design.fs_hz * linear_phase_delay(design)
+    response = design.response(frequencies_hz) * np.exp(1j * np.radians(delay_deg))
     # Rounding would flicker a real, negative gain between +180° and −180°.
-    degrees = np.angle(response + 1e-9j * np.abs(response), deg=True)
+    degrees = np.angle(response + 1e-9j * np.abs(response), deg=True) - delay_deg
     return np.where(np.abs(response) > 1e-7, degrees, np.nan)
 
 

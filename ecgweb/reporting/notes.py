@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from ecgweb.experiment.alignment import linear_part
+from ecgweb.experiment.alignment import adaptive_part, linear_part
 from ecgweb.experiment.result import TEST_HUM_PERCENT, Result
 from ecgweb.filters.hum_canceller import HumCanceller
+from ecgweb.filters.hum_tracker import Tracker
 from ecgweb.reporting.remedies import preprocessing_remedy, remedies
 from ecgweb.sampling import alias_hz
 
@@ -46,7 +47,10 @@ def notes(result: Result) -> list[str]:
     found += result.settings.interference.notes(reference.fs_hz, method.mains)
     if method.delay == "peak" and not reference.beats:
         found.append("Without beats, the delay was found by cross-correlation.")
-    return [*found, *reference.notes]
+    if isinstance(tracker := adaptive_part(result.design), Tracker):
+        found += tracker.doubtful_notes_on(result.input, reference.start_s)
+    # The reference's own hum was found by the tracker too, which may have had the same doubts.
+    return list(dict.fromkeys([*found, *reference.notes]))
 
 
 def _settling_notes(result: Result) -> Iterator[str]:
