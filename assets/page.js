@@ -57,6 +57,11 @@ dash_clientside.page = (() => {
     if (now && innerWidth < 1000) document.getElementById(`${now.plot}-panel`).scrollIntoView();
   }
 
+  function skipToPlots() {
+    const onScreen = (element) => element.checkVisibility();
+    [...document.querySelectorAll("main .panel button, main .reading a")].find(onScreen)?.focus();
+  }
+
   function close({ type, key, target }) {
     if (type === "keydown" && key !== "Escape") return;
     const menu = document.querySelector(".popup[open]");
@@ -75,5 +80,5 @@ dash_clientside.page = (() => {
   addEventListener("click", close);
   addEventListener("keydown", close, true);
 
-  return { copyLink, fadeToast, find, followLesson, linkMenu, markMenu, route, toast };
+  return { copyLink, fadeToast, find, followLesson, linkMenu, markMenu, route, skipToPlots, toast };
 })();

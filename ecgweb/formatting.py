@@ -39,7 +39,10 @@ def small_amplitude(value: float, units: str | None, *, plus: bool = False) -> s
     """Return a signal's size in µV, or as it is if its unit is unknown."""
     if units == "mV":
         return signed(1000 * value, "µV", plus=plus)
-    return f"{float(f'{value:.3g}'):g} units"
+    if value and not 0.01 <= abs(value) < 1e5:
+        mantissa, exponent = f"{value:.1e}".split("e")
+        return f"{mantissa}e{int(exponent)} units".replace("-", "−")
+    return f"{float(f'{value:.3g}'):g} units".replace("-", "−")
 
 
 def joined(words: Iterable[str], conjunction: str = "and") -> str:

@@ -84,7 +84,7 @@ def create_app(config: Config | None = None) -> Dash:
     )
     for module in (*PAGES, shell, address, messages, sidebar, record_panel):
         module.register(app)
-    app.layout = shell.shell(app, config)
+    app.layout = [messages.skip_link(), *shell.shell(app, config)]
     # Dash Pages adds a script on the first request, and the policy must hold that one's hash too.
     with server.test_request_context(config.prefix):
         server.preprocess_request()

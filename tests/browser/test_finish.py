@@ -1,9 +1,12 @@
+import re
 import sys
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.pipeline import samples
 from tests.servers import free_port, listening
 
 PAGES = ["/", "/tradeoff", "/papers", "/lessons"]
@@ -114,3 +117,38 @@ def test_with_dashs_debug_tools_on_no_page_shows_an_error(visit, tmp_path):
         errors = lab.page.evaluate("store.getState().error")
         assert errors["frontEnd"] + errors["backEnd"] == []
         lab.page.close()
+
+
+def test_the_opening_screen_says_what_it_shows_and_offers_hum_and_the_first_lesson(lab):
+    assert "Vale-Cardoso and Guimarães" in lab.open().type("q", "3").text("#intro")
+    assert lab.press("Add hum").query == {"q": "3", "hum": "50"}
+    assert lab.text("#intro") == ""
+    lab.open().page.get_by_role("link", name="Start lesson 1").click()
+    expect(lab.page.locator("#lesson")).to_contain_text("1 of")
+    assert lab.query["lesson"] == "what-q-means"
+
+
+def test_one_tab_and_enter_reach_the_plots(lab):
+    page = lab.open().page
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Skip to the plots")).to_be_in_viewport(ratio=1)
+    page.keyboard.press("Enter")
+    expect(page.locator("#trace-panel .enlarge")).to_be_focused()
+
+
+def test_a_size_without_a_unit_fits_its_card(lab, tmp_path):
+    path = tmp_path / "volts.csv"
+    signal = samples("plux-rest", 10)[0] / 200
+    np.savetxt(
+        path,
+        np.c_[np.arange(signal.size) / 1000, signal],
+        delimiter=",",
+        header="time,ECG",
+        comments="",
+    )
+    lab.open("/?highpass=0.5").open_files(path)
+    assert re.fullmatch(r"\d\.\de−\d units", lab.text("#ringing-value"))
+    spills = "cards => cards.some(card => card.scrollWidth > card.clientWidth)"
+    for width in (1366, 1000, 390):
+        lab.page.set_viewport_size({"width": width, "height": 800})
+        assert not lab.page.eval_on_selector_all(".measure", spills)

@@ -78,3 +78,16 @@ def test_a_cold_page_can_be_read_and_shows_progress(lab):
     expect(lab.page.locator("#paper")).to_contain_text("Fernandes")
     lab.release()
     expect(lab.page.locator("#recomputing")).to_be_hidden()
+
+
+def test_a_papers_plot_can_be_enlarged_and_put_back(lab):
+    small = lab.open("/papers?view=savgol").page.locator("#experiment-0-plot").bounding_box()
+    lab.page.click("#experiment-0 .enlarge")
+    large = lab.wait_for("enlarge", "experiment-0-plot").page.locator("#experiment-0-plot")
+    expect(large).to_be_in_viewport(ratio=1)
+    assert large.bounding_box()["width"] > 1.8 * small["width"]
+    lab.page.keyboard.press("Escape")
+    assert (
+        lab.wait_for("enlarge", None).page.locator("#experiment-0-plot").bounding_box()["width"]
+        == small["width"]
+    )

@@ -25,9 +25,11 @@ def test_group_delay_and_phase_agree_with_scipy():
     assert response.phase_deg(design, frequencies_hz) == pytest.approx(expected_deg, abs=1e-3)
 
 
-def test_a_symmetric_filter_has_no_phase_beyond_its_delay():
+def test_a_symmetric_filters_phase_falls_in_a_line_with_its_delay():
     design, frequencies_hz = designed(192, filter="savgol"), np.array([5.0, 40.0])
-    assert response.phase_deg(design, frequencies_hz) == pytest.approx(0, abs=1e-6)
+    assert response.phase_deg(design, frequencies_hz) == pytest.approx(
+        -360 * frequencies_hz * 5 / 192
+    )
     assert response.group_delay_ms(design, frequencies_hz) == pytest.approx(5000 / 192)
 
 

@@ -115,3 +115,27 @@ def test_a_cleaned_download_comes_with_its_report(client):
         archive = zipfile.ZipFile(io.BytesIO(reply.data))
     assert "mine-clean.csv" in archive.namelist()
     assert ecgweb.__version__ in archive.read("report.txt").decode()
+
+
+@pytest.mark.parametrize("view", ["gain", "phase", "group-delay", "impulse", "step", "poles"])
+def test_a_pinned_filter_is_drawn_as_it_was_before_it_was_pinned(client, view):
+    def traces(**query):
+        return shown(client, duration=4, view=view, **query)[0]["response.figure"]["data"]
+
+    (own, *_) = (
+        each for each in traces(q=2) if each["name"] not in ("Spectrum", "Unit circle", "Zeros")
+    )
+    (pinned, *_) = (each for each in traces(q=30, pin="q=2&duration=4") if each["name"] == "Pinned")
+    assert pinned["y"] == own["y"]
+
+
+def test_the_close_up_shows_the_notchs_width_on_an_axis_that_holds_still(client):
+    figures = [
+        shown(client, duration=4, q=q, edges="centered")[0]["response.figure"] for q in (10, 60)
+    ]
+    assert figures[0]["layout"]["xaxis2"]["range"] == figures[1]["layout"]["xaxis2"]["range"]
+    for figure, width_hz in zip(figures, (6, 1), strict=True):
+        (curve,) = (trace for trace in figure["data"] if trace["name"] == "Close-up")
+        inside = np.array(curve["x"])[np.array(curve["y"]) < -3]
+        assert np.ptp(inside) == pytest.approx(width_hz, rel=0.2)
+    assert "xaxis2" not in shown(client, filter="butter-lowpass")[0]["response.figure"]["layout"]

@@ -81,7 +81,7 @@ class Custom(Family):
     def design(self, fs_hz: float, mains_hz: float) -> Linear:
         if not self._given:
             note = "No coefficients have been given yet, so nothing is filtered."
-            return Fir(fs_hz=fs_hz, taps=np.ones(1), notes=(note,))
+            return Fir(fs_hz=fs_hz, taps=np.ones(1), notes=(note,), facts=(("Type", "None yet"),))
         self._require_rate(fs_hz)
         first, *others = self._parts(fs_hz)
         design = in_series(first, *others)

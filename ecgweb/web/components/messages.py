@@ -19,13 +19,16 @@ NOTES, REMEDIES, PREPROCESSED, OTHER_READING = MESSAGE_OUTPUTS = tuple(
     for name in ("notes", "remedies", "preprocessed", "other-reading")
 )
 _RETRY_MS = 2000
+_THE_PAPER = "The paper is by Vale-Cardoso and Guimarães (2010), and the Papers page sums it up."
 
 
-def messages() -> Component:
+def messages(*before: Component) -> Component:
     """Return the place for a refusal, for warnings with their buttons, and for folded notes."""
     notes = html.Details(html.Summary(id="notes"), id="notes-fold", className="popup")
     message = [html.P(id="problem", role="alert"), html.Div(id="remedies"), html.Div(notes)]
-    return html.Div([html.Div(message, id="message"), html.Div(id="preprocessed")], id="status")
+    return html.Div(
+        [*before, html.Div(message, id="message"), html.Div(id="preprocessed")], id="status"
+    )
 
 
 def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Output, Any]:
@@ -52,7 +55,7 @@ def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Out
     if remedy := preprocessing_remedy(settings.excerpt):
         shown[PREPROCESSED] = [
             "Preprocessed as in the paper",
-            help_button("the preprocessing", remedy.warning),
+            help_button("the preprocessing", f"{remedy.warning} {_THE_PAPER}"),
             change_button(remedy.label, remedy.changes),
         ]
     for name, other in settings.other_readings(query).items():
@@ -70,6 +73,11 @@ def remedy_button(query: Query, remedy: Remedy) -> Component:
 def waiting(element_id: str, words: str) -> Component:
     """Return a notice that shows while Dash is slow to update the component just before it."""
     return html.P([html.Progress(title="Progress"), words], id=element_id, className="waiting")
+
+
+def skip_link() -> Component:
+    """Return the keyboard's first stop, which goes past the header and the controls."""
+    return html.Button("Skip to the plots", id="skip")
 
 
 def notices() -> list[Component]:
@@ -96,6 +104,11 @@ def register(app: Dash) -> None:
         Input("url", "pathname"),
         Input("edit", "data", allow_optional=True),
         State("retry", "disabled"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("page", "skipToPlots"),
+        Input("skip", "n_clicks"),
         prevent_initial_call=True,
     )
     app.clientside_callback(ClientsideFunction("page", "fadeToast"), Input("toast", "children"))

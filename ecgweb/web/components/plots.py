@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from ecgweb.settings.declaring import Values
 from ecgweb.web.components.widgets import aria, graph
-from ecgweb.web.figures.style import Figure
+from ecgweb.web.figures.style import BLANK, Figure
 from ecgweb.web.routes.slides import serve_slides
 from ecgweb.web.state.links import Query
 from ecgweb.web.state.live import Shown, View
@@ -37,17 +37,19 @@ class Plot(Generic[Scene]):
     def output(self) -> Output:
         return Output(self.id, "figure")
 
-    def panel(self, *heading: Component) -> Component:
+    def panel(
+        self, *heading: Component, figure: Figure = BLANK, is_large: bool = False
+    ) -> Component:
         """Return the plot under its title, or another heading, with a button that enlarges it."""
         description = self.description or self.title
         enlarge = html.Button(
             id={"type": "enlarge", "name": self.id},
             className="enlarge",
             title="Enlarge, or go back",
-            **aria(label=f"Enlarge: {description}", pressed=False),
+            **aria(label=f"Enlarge: {description}", pressed=is_large),
         )
         head = html.Div(heading or html.H2(self.title), className="head")
-        plot = graph(self.id, description, config=self.config)
+        plot = graph(self.id, description, figure, self.config)
         return html.Div([head, enlarge, plot], className="panel", id=f"{self.id}-panel")
 
     def card(self, *heading: Component) -> Component:

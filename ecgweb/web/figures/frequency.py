@@ -55,6 +55,7 @@ class Band:
 def over_frequency(
     traces: list[Trace], result: Result, band: Band, yaxis: dict[str, Any]
 ) -> Figure:
+    """Return traces on a frequency axis, with the mains shaded."""
     mains_hz = result.settings.method.mains
     words, side, anchor = ("mains →", -1, "right") if band.low_hz else ("← mains ±5%", 1, "left")
     beside = band.place(mains_hz * (1 + side * MAINS_TOLERANCE))
@@ -73,7 +74,7 @@ def over_frequency(
 
 
 def spectrum_figure(result: Result) -> Figure:
-    """The input with its interference, and the output, in dB below the input's peak."""
+    """Return the input with its interference, and the output, in dB below the input's peak."""
     usual = Band.of(result.design)
     band = Band(usual.low_hz, max(usual.top_hz, min(_HARMONICS_HZ, result.design.fs_hz / 2)))
     frequencies_hz, (before_db, after_db) = _spectra(result, band, result.input, result.aligned)
@@ -85,7 +86,7 @@ def spectrum_figure(result: Result) -> Figure:
 
 
 def spectrum_area(result: Result, band: Band, **more: Any) -> Trace:
-    """The input's spectrum, to lie behind a gain."""
+    """Return the input's spectrum, to lie behind a gain."""
     frequencies_hz, (power_db,) = _spectra(result, band, result.input)
     floor_db = [2 * GAIN_RANGE_DB[0]]
     # The outline starts and ends below the axis, so that the fill lies under the curve.
@@ -103,11 +104,13 @@ def spectrum_area(result: Result, band: Band, **more: Any) -> Trace:
 
 
 def mains_band(mains_hz: float, xref: str = "x", yref: str = "y") -> dict[str, Any]:
+    """Return the shaded band in which the mains may lie."""
     stray_hz = MAINS_TOLERANCE * mains_hz
     return style.band(mains_hz - stray_hz, mains_hz + stray_hz, xref, yref)
 
 
 def points(frequencies_hz: Floats, values: Floats, unit: str) -> dict[str, Any]:
+    """Return a trace's points over frequency, rounded for sending."""
     return {
         "x": frequencies_hz.round(5 if frequencies_hz[0] else 3),
         "y": values.round(2),

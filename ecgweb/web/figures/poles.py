@@ -18,7 +18,8 @@ _WHOLE = (-1.1, 1.1)
 _ROUND: dict[str, Any] = {"constrain": "domain"}
 
 
-def pole_zero_figure(design: Linear, _result: Result, _pinned: Result | None) -> Figure:
+def pole_zero_figure(design: Linear, _result: Result, pinned: Result | None) -> Figure:
+    """Return the unit circle, and a close-up of the first notch or band edge."""
     traces = [_arc(0, 2 * math.pi)]
     layout = style.tight() | {
         "xaxis": axis("Real part of z", _WHOLE, **_ROUND),
@@ -28,6 +29,14 @@ def pole_zero_figure(design: Linear, _result: Result, _pinned: Result | None) ->
         words = f"{design.order} zeros are too many to find;<br>the limit is {MOST_ZEROS}"
         return style.figure(traces, annotations=[style.caption(words)], **layout)
     marks = _marks(design)
+    if pinned and isinstance(pinned.design, Linear) and pinned.design.order <= MOST_ZEROS:
+        zeros, poles = pinned.design.zeros_and_poles()
+        faint: dict[str, Any] = {"opacity": 0.55, "size": 8}
+        marks += [
+            dots("Pinned", style.INPUT, symbol="x-thin", **faint, **_plane(poles)),
+            dots("Pinned", style.INPUT, symbol="circle-open", **faint, **_plane(zeros))
+            | {"showlegend": False},
+        ]
     if not design.features_hz:
         return style.figure(traces + marks, uirevision="plane", **layout)
 

@@ -22,6 +22,7 @@ from ecgweb.web.components.design_panel import (
     design_view,
 )
 from ecgweb.web.components.device_panel import DEVICE_OUTPUTS, device_view
+from ecgweb.web.components.intro import INTRO, intro_view
 from ecgweb.web.components.lesson_panel import LESSON_OUTPUTS, lesson_view
 from ecgweb.web.components.measures import MEASURES, measure_cards, readings
 from ecgweb.web.components.messages import MESSAGE_OUTPUTS, message_view, messages
@@ -58,7 +59,7 @@ def layout(query: Query) -> Component:
     results = [
         measure_cards(),
         html.Div(verdict, id="verdict"),
-        messages(),
+        messages(html.Div(id="intro")),
         html.Div([time_plots.time_plots(), design_cards()], id="plots"),
     ]
     if others := [plot.card() for plot in PLOTS if plot not in _FIRST_SCREEN]:
@@ -79,6 +80,7 @@ def register(app: Dash) -> None:
         *MESSAGE_OUTPUTS,
         OFFER,
         PIN,
+        INTRO,
     ]
     live_callback(app, "explore", view, outputs, always=[MEASURES, SUMMARY, REPORT])
     time_plots.register(app)
@@ -89,6 +91,7 @@ def view(query: Query) -> Iterator[Shown]:
     """Yield all that the page shows for an address."""
     # The lesson comes twice, so that the way on is there even when the settings are refused.
     yield lesson_view(query, None)
+    yield intro_view(query)
     yield from record_view(query)
     result = services().library.result(Settings.read(query))
     pinned, pin_notes = _pinned(query)

@@ -16,11 +16,12 @@ from ecgweb.studies.papers import PAPERS, notch
 from ecgweb.studies.papers.export import as_csv
 from ecgweb.studies.papers.findings import Claim, Findings, Paper, Plot, Row, Table
 from ecgweb.studies.papers.notch_claims import judge_claims
+from ecgweb.web.components import plots
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.messages import messages, waiting
 from ecgweb.web.components.record_panel import record_options
 from ecgweb.web.components.shell import add_page
-from ecgweb.web.components.widgets import aria, download_button, graph, tabs
+from ecgweb.web.components.widgets import aria, download_button, tabs
 from ecgweb.web.figures import style
 from ecgweb.web.figures.papers import paper_figure
 from ecgweb.web.routes.downloads import text_file
@@ -88,7 +89,9 @@ def findings_view(query: Query) -> Iterator[Shown]:
     yield {
         FINDINGS: [
             html.H3("Its experiments, redrawn"),
-            html.Div([_experiment(*each) for each in enumerate(findings.plots)], id="experiments"),
+            html.Div(
+                [_experiment(*each, query) for each in enumerate(findings.plots)], id="experiments"
+            ),
             html.Div([html.H3("Published beside computed"), download], className="spread"),
             html.Div([_table(table) for table in findings.tables], id="paper-tables"),
         ],
@@ -127,17 +130,23 @@ def _claims(paper: Paper, query: Query) -> tuple[Claim, ...]:
     )
 
 
-def _experiment(number: int, plot: Plot) -> Component:
+def _experiment(number: int, plot: Plot, query: Query) -> Component:
+    """Return the card of one of a paper's experiments."""
     links = [
         dcc.Link(words, href=link("", settings), className="button")
         for words, settings in plot.links.items()
     ]
-    parts = [
+    declared = plots.Plot(
+        f"experiment-{number}-plot", plot.title, paper_figure, config=_saving(plot)
+    )
+    figure, is_large = declared.draw(plot), query.get("enlarge") == declared.id
+    panel = declared.panel(
         html.H4(plot.title),
-        graph(f"experiment-{number}-plot", plot.title, paper_figure(plot), _saving(plot)),
-        html.Div([html.P(plot.caption, className="small"), html.P(links, className="chips")]),
-    ]
-    return html.Section(parts, id=f"experiment-{number}", className="card experiment")
+        figure=style.enlarged(figure) if is_large else figure,
+        is_large=is_large,
+    )
+    below = html.Div([html.P(plot.caption, className="small"), html.P(links, className="chips")])
+    return html.Section([panel, below], id=f"experiment-{number}", className="card experiment")
 
 
 def _saving(plot: Plot) -> dict[str, object]:
