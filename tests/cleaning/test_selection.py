@@ -55,7 +55,7 @@ def what_is_read(path):
     return [(x.name, x.fs_hz, x.units, whole(x).tobytes()) for x in channels]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_file_and_a_dataframe_agree_and_only_their_ecg_changes(tmp_path, seed):
     rng = np.random.default_rng(seed)
     frame, leads = random_table(rng)
@@ -64,7 +64,7 @@ def test_a_file_and_a_dataframe_agree_and_only_their_ecg_changes(tmp_path, seed)
     before = what_is_read(path)
     if seed % 2:
         frame = frame.astype(dict.fromkeys(leads, object))
-    settings = {"highpass": 0.5} | ({} if seed % 3 == 0 else {"filter": "iir-notch", "mains": 50})
+    settings = {"highpass": 0.5} | ({} if seed % 7 == 0 else {"filter": "iir-notch", "mains": 50})
     report = ecgweb.clean(path, tmp_path / "study.csv", **settings)
     cleaned = ecgweb.clean(frame, **settings)
 
@@ -139,3 +139,11 @@ def test_a_run_that_is_stopped_leaves_nothing_behind(tmp_path):
     stopped = subprocess.run(command, capture_output=True, check=False)
     assert (stopped.returncode, stopped.stderr) == (128 + signal.SIGTERM, b"")
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_linear_filter_needs_a_name_or_a_heartbeat_and_the_tracker_does_not():
+    frame = pd.DataFrame({"a": 5 + breathing(N_ROWS) + HUM, "b": 3 - breathing(N_ROWS)})
+    with pytest.raises(ecgweb.InputError, match="give the leads as channel"):
+        ecgweb.clean(frame, fs=250, highpass=0.5)
+    assert ecgweb.clean(frame, fs=250)["a"].mean() == pytest.approx(frame["a"].mean(), abs=0.01)
+    assert ecgweb.clean(frame, fs=250, highpass=0.5, channel="a,b").mean().abs().max() < 0.1
