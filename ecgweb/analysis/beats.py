@@ -9,24 +9,27 @@ from scipy import signal as dsp
 
 from ecgweb.arrays import Floats, Indices
 
-# Above a human's P and T waves, below the mains, and holding three harmonics of a mouse's rate.
+# This band lies above a human's P and T waves and below the mains. It holds three harmonics of a
+# mouse's heart rate.
 _QRS_BAND_HZ = (9.0, 40.0)
 _WORKING_RATE_HZ = 500
 _SHORTEST_INTERVAL_S = 0.055
 _HUMAN_REFRACTORY_S = 0.25
 # At 40 beats/min every stretch of this length holds a beat.
 _STRETCH_S = 2.0
+# A beat's burst in that band is at least this share of the tallest nearby, and correlates at least
+# this well with the other beats.
 _LEAST_HEIGHT = 0.27
-_LEAST_LIKENESS = 0.65
+_LEAST_CORRELATION = 0.65
 # What the filters leak of a steady tone, against its rms: more while they settle at each end.
 _LEAKAGE = 0.002
 _LEAKAGE_AT_ENDS = 0.4
 _SETTLING_S = 0.15
 _FADE_S = 0.05
 # P, QRS and T can each make a burst, and a wide QRS two.
-_MOST_BURSTS_A_BEAT = 4
+_MOST_BURSTS_PER_BEAT = 4
 # A QRS rises about as fast as it falls; the edge of a sawtooth or a square wave goes one way.
-_MOST_LOPSIDED = 6.0
+_MOST_SLOPE_RATIO = 6.0
 # A heart has other waves beside its R, of at least this share of its height; a trigger has none.
 _LEAST_OTHER_WAVE = 0.01
 
@@ -48,6 +51,7 @@ class Beats:
         return float(np.median(np.diff(self.peaks)))
 
     def per_minute(self, fs_hz: float) -> float:
+        """Return the heart rate in beats per minute."""
         return 60 * fs_hz / self.interval
 
     def reach(self, fs_hz: float) -> int:
@@ -65,7 +69,7 @@ def find_beats(signal: Floats, fs_hz: float) -> Beats:
     slow *= dsp.windows.tukey(slow.size, 2 * _FADE_S * fs_hz / signal.size)
     qrs_band = _qrs_band(slow, fs_hz / step)
     centers = _envelope_peaks(qrs_band, fs_hz / step, float(signal.std()))
-    if centers.size < 2 or _likeness(qrs_band, centers) < _LEAST_LIKENESS:
+    if centers.size < 2 or _burst_correlation(qrs_band, centers) < _LEAST_CORRELATION:
         return Beats()
 
     rough = Beats(np.minimum(centers * step, signal.size - 1))
@@ -86,7 +90,7 @@ def r_width_s(signal: Floats, beats: Beats, fs_hz: float) -> float:
     beat = _upright_beat(signal, beats)
     middle = beat.size // 2
     above = beat - beat[middle] / 2
-    sides = (_first_fall(above[middle:]), _first_fall(above[middle::-1]))
+    sides = (_first_zero_crossing(above[middle:]), _first_zero_crossing(above[middle::-1]))
     return sum(sides) / fs_hz
 
 
@@ -103,7 +107,7 @@ def _upright_beat(signal: Floats, beats: Beats) -> Floats:
     return np.asarray(beat - np.median(beat))
 
 
-def _first_fall(values: Floats) -> float:
+def _first_zero_crossing(values: Floats) -> float:
     """Return where the values first fall to 0, between samples."""
     index = int(np.argmax(values <= 0))
     if index == 0:
@@ -112,16 +116,18 @@ def _first_fall(values: Floats) -> float:
 
 
 def _is_shaped_like_a_heart(signal: Floats, beats: Beats, reach: int) -> bool:
+    """Return False for a sawtooth, a square wave or a train of trigger pulses."""
     beat = _upright_beat(signal, beats)
     middle = beat.size // 2
     slopes = np.diff(beat[max(0, middle - 2 * reach) : middle + 2 * reach + 1])
     gentler, steeper = sorted((slopes.max(), -slopes.min()))
     waves, count = ndimage.label(np.abs(beat) > _LEAST_OTHER_WAVE * abs(beat[middle]))
     lone_spike = count == 1 and beat[waves > 0].min() > 0 and (waves > 0).sum() <= 2 * reach
-    return bool(steeper < _MOST_LOPSIDED * gentler and not lone_spike)
+    return bool(steeper < _MOST_SLOPE_RATIO * gentler and not lone_spike)
 
 
 def _qrs_band(signal: Floats, fs_hz: float) -> Floats:
+    """Band-pass a signal to its QRS complexes, with both mains notched out."""
     low_hz, high_hz = _QRS_BAND_HZ
     sections = [
         dsp.butter(2, low_hz, "highpass", fs=fs_hz, output="sos"),
@@ -136,7 +142,7 @@ def _qrs_band(signal: Floats, fs_hz: float) -> Floats:
 
 
 def _envelope_peaks(qrs_band: Floats, fs_hz: float, signal_rms: float) -> Indices:
-    """Return the bursts that stand out among their neighbours, at most one a beat."""
+    """Return the bursts that stand out among their neighbours, at most one per beat."""
     envelope = np.abs(dsp.hilbert(qrs_band, fft.next_fast_len(qrs_band.size))[: qrs_band.size])
     starts = np.arange(0, max(1, envelope.size - round(fs_hz)), round(_STRETCH_S * fs_hz))
     tallest = np.maximum.reduceat(envelope, starts)
@@ -171,27 +177,28 @@ def _period(qrs_band: Floats, centers: Indices) -> float:
     """
     rows = _bursts(qrs_band, centers)
     energies = np.einsum("ij,ij->i", rows, rows)
-    followed = energies[:-_MOST_BURSTS_A_BEAT]
+    followed = energies[:-_MOST_BURSTS_PER_BEAT]
     if followed.size == 0:
         return 0.0
-    tall = np.flatnonzero(followed >= np.quantile(followed, 1 - 1 / _MOST_BURSTS_A_BEAT))
-    ahead = tall[:, np.newaxis] + np.arange(1, _MOST_BURSTS_A_BEAT + 1)
+    tall = np.flatnonzero(followed >= np.quantile(followed, 1 - 1 / _MOST_BURSTS_PER_BEAT))
+    ahead = tall[:, np.newaxis] + np.arange(1, _MOST_BURSTS_PER_BEAT + 1)
     alike = np.einsum("ij,ikj->ik", rows[tall], rows[ahead])
     alike /= np.maximum(energies[tall, np.newaxis], energies[ahead])
-    kin = np.argmax(alike >= _LEAST_LIKENESS * alike.max(axis=1, keepdims=True), axis=1)
-    return float(np.median(centers[tall + 1 + kin] - centers[tall]))
+    next_alike = np.argmax(alike >= _LEAST_CORRELATION * alike.max(axis=1, keepdims=True), axis=1)
+    return float(np.median(centers[tall + 1 + next_alike] - centers[tall]))
 
 
 def _bursts(qrs_band: Floats, centers: Indices) -> Floats:
+    """Return the first bursts, one to a row."""
     reach = round(min(float(np.median(np.diff(centers))), 250))
     return windows(qrs_band, centers[:200], -reach // 2, reach // 2)
 
 
-def _likeness(qrs_band: Floats, centers: Indices) -> float:
+def _burst_correlation(qrs_band: Floats, centers: Indices) -> float:
     """Return how well the typical burst matches another: near 1 for a heart, low for noise."""
     rows = _bursts(qrs_band, centers)
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
-    # Ectopic beats form families of their own, so each is compared with its nearer kin.
+    # Ectopic beats form families of their own, so each is compared with those most like it.
     alike = rows @ rows.T
     np.fill_diagonal(alike, np.nan)
     return float(np.median(np.nanquantile(alike, 0.75, axis=1)))
