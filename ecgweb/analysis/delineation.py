@@ -8,7 +8,7 @@ tuned on half of the LUDB records; benchmarks/intervals.py scores the other half
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -51,8 +51,9 @@ _INVERTED_WEIGHT = 0.6
 _P_ERRORS, _T_ERRORS = 5.0, 3.0
 _LEAST_HEIGHT = 0.01
 # Beyond this irregularity the rhythm may be atrial fibrillation, whose waves do not quite average
-# out. A P wave must then stand out of the scatter of single beats.
+# out. The noise is then taken as this many times larger, and at least this share of one beat's.
 _IRREGULAR = 0.05
+_FIBRILLATION_FACTOR, _LEAST_SCATTER = 3.0, 0.3
 # A wave that was found on a guiding beat is sought this near, and need be only this clear.
 _SAME_WAVE_S = 0.06
 _SAME_WAVE_CLARITY = 0.5
@@ -95,8 +96,14 @@ def delineate(beat: MedianBeat, guide: Marks | None = None) -> Marks:
     """
     onset_s, end_s = find_qrs(beat)
     t_wave = _t_wave(beat, onset_s, end_s, guide)
-    previous_end_s = (t_wave.edge_s if t_wave else end_s) - beat.rr_s
-    return Marks(onset_s, end_s, _p_wave(beat, previous_end_s, onset_s, guide), t_wave)
+    # In a fast heart the T wave can run on into the next P wave. It then ends where that begins.
+    limb_s = _T_LIMB_S * beat.species.time_scale
+    t_end_s = min(t_wave.edge_s, t_wave.peak_s + limb_s) if t_wave else end_s
+    p_wave = _p_wave(beat, t_end_s - beat.rr_s, onset_s, guide)
+    if p_wave and t_wave:
+        next_p_s = max(p_wave.edge_s + beat.rr_s, t_wave.peak_s)
+        t_wave = replace(t_wave, edge_s=min(t_wave.edge_s, next_p_s))
+    return Marks(onset_s, end_s, p_wave, t_wave)
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,8 +203,9 @@ def _p_wave(beat: MedianBeat, from_s: float, qrs_s: float, guide: Marks | None) 
     if not peaks:
         return None
     scatter = _scatter(beat, _P_SMOOTHING_S, from_s, qrs_s)
-    may_be_fibrillation = beat.irregularity > _IRREGULAR and guide is None
-    noise = scatter if may_be_fibrillation else _standard_error(beat, scatter)
+    noise = _standard_error(beat, scatter)
+    if beat.irregularity > _IRREGULAR and guide is None:
+        noise = float(np.clip(_FIBRILLATION_FACTOR * noise, _LEAST_SCATTER * scatter, scatter))
     if guide:
         peaks = _near(peaks, guide.p, curve)
     peak = _clearest(peaks, curve, _P_ERRORS * noise, guided=guide is not None)

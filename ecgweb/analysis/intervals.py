@@ -1,6 +1,6 @@
 """The intervals and heights of a median beat, before and after a filter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -185,10 +185,7 @@ def compare_cleaned(
     beats = find_beats(whole, fs_hz)
     if not beats:
         return None
-    animal = (
-        SPECIES.get((species or "").casefold())
-        or guess_species(beats.per_minute(fs_hz), r_width_s(whole, beats, fs_hz)).species
-    )
+    animal = SPECIES.get((species or "").casefold()) or _guess(before, whole, beats, fs_hz)
     beats = _without_cut_beat(beats)
     rows_before, rows_after = (
         beat_rows(remove_baseline(signal, beats, animal, fs_hz), beats, animal, fs_hz)
@@ -203,7 +200,23 @@ def compare_cleaned(
     if recorded is None:
         return None
     guide = measure_beat(cleaned, beats.polarity)
-    return BeatComparison(measure_like(recorded, guide), guide, _is_blurred(recorded, cleaned))
+    followed = _with_lost_waves(measure_like(recorded, guide), guide)
+    return BeatComparison(followed, guide, _is_blurred(recorded, cleaned))
+
+
+def _guess(before: Floats, after: Floats, beats: Beats, fs_hz: float) -> Species:
+    """A low-pass widens the R wave, so its width is read before, unless hum drowns it there."""
+    recorded = bridge_gaps(before)
+    signal = after if np.std(recorded - after) > np.ptp(after) / 4 else recorded
+    return guess_species(beats.per_minute(fs_hz), r_width_s(signal, beats, fs_hz)).species
+
+
+def _with_lost_waves(recorded: MeasuredBeat, guide: MeasuredBeat) -> MeasuredBeat:
+    """Add any wave that is clear in the recorded beat, but that cleaning has wiped out."""
+    if guide.marks.p and guide.marks.t:
+        return recorded
+    own, marks = measure_beat(recorded.beat, recorded.polarity).marks, recorded.marks
+    return replace(recorded, marks=replace(marks, p=marks.p or own.p, t=marks.t or own.t))
 
 
 def _is_blurred(before: MedianBeat, after: MedianBeat) -> bool:

@@ -9,7 +9,7 @@ from scipy import signal as dsp
 from benchmarks import intervals as benchmark
 from ecgweb.analysis.intervals import compare_cleaned
 from ecgweb.records.simulated import RATS, Animal, Wave, simulate
-from tests.pipeline import sine
+from tests.pipeline import samples, sine
 
 P, Q, R, S, T = range(5)
 SIMULATED = {
@@ -171,6 +171,32 @@ def test_a_rodents_t_wave_whose_peak_is_hidden_in_the_qrs_still_ends():
     assert 1000 * measure("rat", ecg("rat", hidden)).marks.t.edge_s == pytest.approx(
         2.5 * 10.8, abs=3
     )
+
+
+def test_a_t_wave_that_runs_into_the_next_p_wave_ends_there():
+    slow = {5: {"center_ms": 36, "sigma_ms": 12, "height_mv": -0.15}}
+    beat = measure("mouse", ecg("mouse", slow, beats_per_min=640))
+    assert beat.pr_s == pytest.approx(measure("mouse").pr_s, abs=0.004)
+    assert beat.marks.t.edge_s <= beat.marks.p.edge_s + beat.beat.rr_s + 0.001
+
+
+def test_many_ectopic_beats_do_not_hide_the_p_wave_of_the_others():
+    signal, fs_hz = samples("mitdb-208", 180)
+    beat = measure("human", signal[round(120 * fs_hz) :], fs_hz)
+    assert beat.beat.irregularity > 0.05
+    assert 0.12 < beat.pr_s < 0.17
+
+
+def test_a_wave_that_a_filter_wipes_out_is_still_measured_before():
+    found = compare_cleaned(ecg("rat"), ecg("rat", {P: {"height_mv": 0}}), 2000)
+    assert found.after.pr_s is None
+    assert found.before.pr_s == pytest.approx(measure("rat").pr_s, abs=0.001)
+
+
+def test_a_low_pass_does_not_make_a_mouse_pass_for_a_rat():
+    signal = ecg("mouse", beats_per_min=480)
+    smoothed = dsp.sosfiltfilt(dsp.butter(4, 60, fs=4000, output="sos"), signal)
+    assert compare_cleaned(signal, smoothed, 4000).species.name == "mouse"
 
 
 def test_the_levels_are_read_outside_a_wide_qrs():
