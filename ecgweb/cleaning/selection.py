@@ -10,7 +10,6 @@ from ecgweb.records.channel import Channel, Recording
 from ecgweb.records.names import split_channels
 
 ALL = "all"
-Selection = Recording
 # Filtering takes time and scratch space for a pause as it does for samples. This much is a night
 # at 1000 Hz, and is allowed however short the recording.
 _MOST_PAUSED_SAMPLES = 50_000_000

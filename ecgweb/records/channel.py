@@ -78,11 +78,6 @@ class Recording:
     other_columns: tuple[ColumnRole, ...] = ()
 
     @classmethod
-    def every_lead(cls, channel: Channel) -> "Recording":
-        """Select all of a file's channels, to filter this one and the other ECG leads."""
-        return channel.recording()
-
-    @classmethod
     def among_others(cls, *leads: Channel) -> Self:
         """Select all of a file's channels, to filter only these."""
         whole, chosen = leads[0].recording(), {lead.name: lead for lead in leads}

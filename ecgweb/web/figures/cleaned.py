@@ -21,6 +21,8 @@ _COLUMN_GAP, _ROW_GAP = 0.04, 0.08
 _AXIS_LETTERS, _MARGIN_LETTERS = 12, 7
 _SPECTRUM_DB = 90
 _MOST_MARKS = 300
+# Behind a trace a doubtful stretch is shaded faintly, to leave the hum visible.
+_FAINT_DOUBT = "rgba(194,124,0,0.07)"
 
 Span = tuple[float, float]
 
@@ -136,7 +138,7 @@ def whole_figure(summary: CleanSummary, lead: LeadSummary, length_s: float, view
         traces,
         xaxis=axis("", (0, length_s / per), fixedrange=True, ticksuffix=f" {time_unit}"),
         yaxis=axis(unit, (0, top), fixedrange=True, nticks=3, showticklabels=bool(sizes.any())),
-        shapes=[*_doubt_shades(summary, (0, length_s), "x", per), in_view],
+        shapes=[*_doubt_shades(summary, (0, length_s), "x", per, style.HUM_SHADE), in_view],
         hoverdistance=40,
         **style.tight(legend=False, bottom=20, right=12),
     )
@@ -210,10 +212,10 @@ def _small_unit(lead: LeadSummary) -> tuple[float, str]:
 
 
 def _doubt_shades(
-    summary: CleanSummary, span_s: Span, xref: str, per: float = 1
+    summary: CleanSummary, span_s: Span, xref: str, per: float = 1, fill: str = _FAINT_DOUBT
 ) -> list[dict[str, Any]]:
     seen = [x for x in summary.doubtful if x.end_s > span_s[0] and x.start_s < span_s[1]]
     return [
-        style.band(x.start_s / per, x.end_s / per, xref) | {"yref": "paper"}
+        style.band(x.start_s / per, x.end_s / per, xref) | {"yref": "paper", "fillcolor": fill}
         for x in seen[:_MOST_MARKS]
     ]

@@ -368,10 +368,14 @@ def _messages(scene: CleanScene) -> Shown:
     summary = scene.summary
     record = {name: scene.query[name] for name in RECORD_SETTINGS if name in scene.query}
     warnings = [html.P(html.Span(words)) for words in summary.warnings]
+    # No filter is offered while a tone may be a tachycardia.
+    may_be_heart = any(each.reason.was_left for each in summary.doubtful)
     for tone in summary.tones[:_MOST_TONES]:
         there = link("", record | {"preprocess": "none"} | tone.settings)
         remedy = dcc.Link("Try a filter on it", href=there, className="button")
-        warnings.append(html.P([html.Span(tone.words), remedy if tone.settings else None]))
+        warnings.append(
+            html.P([html.Span(tone.words), remedy if tone.settings and not may_be_heart else None])
+        )
     notes = [*(tone.words for tone in summary.tones[_MOST_TONES:]), *summary.notes]
     if len(summary.leads) > cleaned.MOST_LEADS:
         notes.append(f"All {len(summary.leads)} leads are cleaned; {cleaned.MOST_LEADS} are drawn.")

@@ -11,11 +11,12 @@ from typing import IO
 from flask import Blueprint, Response, abort, request, send_file
 
 from ecgweb.cleaning import defaults
-from ecgweb.cleaning.recording import Job, save_filtered
-from ecgweb.cleaning.selection import Selection
+from ecgweb.cleaning.job import Job
+from ecgweb.cleaning.recording import save_filtered
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import corrections
 from ecgweb.filters.export import FORMATS, export
+from ecgweb.records.channel import Recording
 from ecgweb.records.writers import safe_stem, write_record
 from ecgweb.reporting.clean_report import report_html
 from ecgweb.reporting.cleaning import methods_sentence, report_in_words
@@ -65,7 +66,7 @@ def send_cleaned() -> Response:
     """Send every channel with the hum removed, and the report. Any stages named are applied."""
     services().count_as_heavy()
     settings, library = Settings.read(request.args.to_dict()), services().library
-    selection = Selection.every_lead(library.open(settings.excerpt))
+    selection = library.open(settings.excerpt).recording()
     require_hostable(selection, "Download the excerpt, or run `ecgweb clean` yourself.")
     values = corrections(settings.excerpt) | {"species": settings.excerpt.species}
     if settings.stages:
@@ -134,7 +135,7 @@ def _save_excerpt(settings: Settings, path: Path) -> list[Path]:
 
 
 def _save_whole(settings: Settings, path: Path) -> list[Path]:
-    selection = Selection.alone(services().library.open(settings.excerpt))
+    selection = Recording.alone(services().library.open(settings.excerpt))
     require_hostable(selection, "Download the excerpt, or run `ecgweb filter` yourself.")
     return [*save_filtered(Job(selection=selection, settings=settings), path).files]
 

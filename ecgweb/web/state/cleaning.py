@@ -11,14 +11,14 @@ from ecgweb.budget import check_budget
 from ecgweb.cleaning import defaults
 from ecgweb.cleaning.job import Job
 from ecgweb.cleaning.recording import FilteredRecording, filter_recording, in_memory, save_filtered
-from ecgweb.cleaning.selection import ALL, Selection, select
+from ecgweb.cleaning.selection import ALL, select
 from ecgweb.errors import InputError
 from ecgweb.experiment.excerpt_choice import choose_segment
 from ecgweb.experiment.mains import settings_given
 from ecgweb.experiment.settings import Excerpt, Source
 from ecgweb.experiment.source import require_rate
 from ecgweb.filters.stages import Stages
-from ecgweb.records.channel import Channel
+from ecgweb.records.channel import Channel, Recording
 from ecgweb.records.writers import safe_stem
 from ecgweb.records.writers.description import name_of
 from ecgweb.reporting.clean_report import report_html
@@ -67,7 +67,7 @@ class CleanRequest:
 
     # With no channel, unless one was chosen that is not taken for an ECG.
     excerpt: Excerpt
-    selection: Selection
+    selection: Recording
     values: dict[str, str]
     # The lead to show in detail.
     lead: Channel
@@ -83,7 +83,7 @@ class CleanRequest:
         selection = select(replace(named, channel=ALL), opener=library.open)
         lead = library.open(named) if named.channel else selection.leads[0]
         if lead.name not in [each.name for each in selection.leads]:
-            excerpt, selection = named, Selection.every_lead(lead)
+            excerpt, selection = named, lead.recording()
         values = {name: query[name] for name in _CLEANING_SETTINGS if query.get(name)}
         if stages := Stages.read(values):
             settings = settings_given(defaults.with_clean_defaults(values)).but(filter="none")
@@ -204,7 +204,7 @@ class CleanRequest:
         return services().library.remember(self.excerpt, key, cleaned, None)
 
 
-def require_hostable(selection: Selection, remedy: str) -> None:
+def require_hostable(selection: Recording, remedy: str) -> None:
     """Refuse a recording that is more than a hosted server filters at once."""
     n_samples = sum(channel.n_samples for channel in selection.channels)
     if services().config.hosted and n_samples > HOSTED_RECORD_SAMPLES:
