@@ -7,7 +7,11 @@ dash_clientside.live = (() => {
   const ended = new WeakSet();
 
   const held = (id) => dash_clientside.page.find(id)?.props.data;
-  const requestFor = (query, answer) => ({ query, held: answer?.held ?? {}, touch });
+  const nameOf = (pair) => pair.split("=")[0];
+  const byName = (a, b) => (nameOf(a) > nameOf(b)) - (nameOf(a) < nameOf(b));
+  /** Return a query in one order, so that browsers that reach it by different ways share its answer. */
+  const sorted = (query) => query.split("&").sort(byName).join("&");
+  const requestFor = (query, answer) => ({ query: sorted(query), held: answer?.held ?? {}, touch });
   const isOut = (request) => Boolean(request) && !ended.has(request);
 
   /** Return a request for each of the page's live callbacks, unless one is out: `draw` then asks. */
@@ -16,7 +20,7 @@ dash_clientside.live = (() => {
     return stores.map(({ id }) => {
       if (query == null || held(id) === false || isOut(held(id))) return dash_clientside.no_update;
       const answer = held(id.replace("-request", "-answer"));
-      return query === answer?.query ? dash_clientside.no_update : requestFor(query, answer);
+      return sorted(query) === answer?.query ? dash_clientside.no_update : requestFor(query, answer);
     });
   }
 
@@ -33,7 +37,7 @@ dash_clientside.live = (() => {
     dash_clientside.lines.draw(answer.lines);
     dash_clientside.controls.fillBox();
     const query = held("address");
-    if (query !== answer.query) dash_clientside.set_props(store, { data: requestFor(query, answer) });
+    if (sorted(query) !== answer.query) dash_clientside.set_props(store, { data: requestFor(query, answer) });
   }
 
   function showOffline(isOffline) {

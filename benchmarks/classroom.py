@@ -1,7 +1,7 @@
 """A class against gunicorn with two workers, on loopback: latency, memory, and saturation.
 
 Each student replays what Chromium sent, and changes a setting about once a second. Latency counts
-from when a change was due, so a slow server cannot hide. Both lessons start on empty caches.
+from when a change was due, so a slow server cannot hide.
 """
 
 import argparse
@@ -27,10 +27,11 @@ from tests.browser.lab import Lab
 from tests.servers import dashboard, wait_until
 
 # How many times a lone student's median the 95th percentile may be.
-TARGET, TARGET_BESIDE_HEAVY = 5, 8
+TARGET = 5
 SLIDING_SIZES = (350, 500, 650, 800, 1000)
 TYPING_SIZES = (20, 35, 50, 75, 100, 150)
-_COLD_SECONDS = 20
+_COLD_SECONDS, _STEP_S = 20, 8
+_MEMORY_READINGS = 10
 _HEADINGS = (
     *("Students", "95th ÷ lone", "Median (ms)", "95th (ms)", "Changes a second", "Failed"),
     *("CPU a change (ms)", "Connections", "Memory (MB)"),
@@ -50,13 +51,19 @@ class Script:
 
 
 @contextmanager
-def fresh_server() -> Iterator[tuple[str, list[psutil.Process]]]:
+def fresh_server(*, warm_up: bool = False) -> Iterator[tuple[str, list[psutil.Process]]]:
+    """Yield a server with empty folders: at once, or when its workers have warmed their caches."""
+    settings = {"ECGWEB_HOSTED": 1, "WEB_CONCURRENCY": 2, "ECGWEB_WARM_UP": int(warm_up)}
     with (
         tempfile.TemporaryDirectory() as folder,
-        dashboard(Path(folder), gunicorn=True, ECGWEB_HOSTED=1, WEB_CONCURRENCY=2) as server,
+        (log := Path(folder, "log")).open("w") as output,
+        dashboard(Path(folder), gunicorn=True, output=output, **settings) as server,
     ):
-        master = psutil.Process(server.pid)
+        master, began = psutil.Process(server.pid), time.perf_counter()
         wait_until(lambda: len(master.children()) == 2)
+        if warm_up:
+            wait_until(lambda: log.read_text().count("caches are warm") == 2, 600)
+            print(f"| The server warmed up in {time.perf_counter() - began:.0f} s |")
         yield server.url, master.children()
 
 
@@ -156,8 +163,8 @@ class Room:
             before_s = self.cpu_s()
             working = asyncio.gather(*(student.work(seconds) for student in students))
             memory_mb = []
-            for _ in range(4):
-                await asyncio.sleep(seconds / 4)
+            for _ in range(_MEMORY_READINGS):
+                await asyncio.sleep(seconds / _MEMORY_READINGS)
                 memory_mb.append(sum(worker.memory_info().rss for worker in self.workers) // 10**6)
             outcomes = [np.reshape(each, (-1, 3)) for each in await working]
             cpu_ms = 1000 * (self.cpu_s() - before_s) / sum(map(len, outcomes))
@@ -190,14 +197,11 @@ class Room:
         )
         return np.inf if np.inf in others else ratio
 
-    async def large_class(self, size: int, seconds: float) -> float:
+    async def large_class(self, size: int, seconds: float, caches: str) -> float:
         outcomes, used = await self.lesson("large", spread(self.script.sliding, size), seconds)
-        ratio = self.report(f"{size} on the slider, from empty caches", outcomes, seconds, used)
+        self.report(f"{size} on the slider, {caches}", outcomes, seconds, used)
         cold = [each[each[:, 0] < _COLD_SECONDS] for each in outcomes]
-        self.report(f"Their first {_COLD_SECONDS} s", cold, min(seconds, _COLD_SECONDS))
-        warm = [each[each[:, 0] >= seconds / 2] for each in outcomes]
-        self.report("Their second half", warm, seconds / 2)
-        return ratio
+        return self.report(f"Their first {_COLD_SECONDS} s", cold, min(seconds, _COLD_SECONDS))
 
     async def most_held(
         self, doing: str, exercises: Sequence[Exercise], sizes: Sequence[int], seconds: float
@@ -214,7 +218,11 @@ class Room:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, default=200, help="the size of the large class")
-    parser.add_argument("--seconds", type=float, default=120, help="the length of its lesson")
+    parser.add_argument("--seconds", type=float, default=30, help="the length of its lesson")
+    parser.add_argument(
+        "--heavy-seconds", type=float, default=600, help="that of the lesson beside heavy users"
+    )
+    parser.add_argument("--only", choices=("heavy", "class"), help="run only that part")
     options = parser.parse_args()
     make_room_for(CONNECTIONS * max(options.students, *SLIDING_SIZES))
     print(f"The machine's load before the start is {os.getloadavg()[0]:.1f}.")
@@ -225,18 +233,21 @@ def main() -> None:
         asyncio.run(room.open_page(50))
         asyncio.run(room.time_lone_student())
         print(f"| {' | '.join(_HEADINGS)} |\n{'| --- ' * len(_HEADINGS)}|")
-        mixed = asyncio.run(room.beside_heavy_users(options.seconds / 4))
+        if options.only != "class":
+            asyncio.run(room.beside_heavy_users(options.heavy_seconds))
+    if options.only == "heavy":
+        return
     with fresh_server() as (url, workers):
         room = replace(room, url=url, workers=workers)
-        large = asyncio.run(room.large_class(options.students, options.seconds))
-        step_s = options.seconds / 15
+        asyncio.run(room.large_class(options.students, options.seconds, "from empty caches"))
+    with fresh_server(warm_up=True) as (url, workers):
+        room = replace(room, url=url, workers=workers)
+        asyncio.run(room.large_class(options.students, options.seconds, "after the warm-up"))
         limits = [
-            asyncio.run(room.most_held("on the slider", script.sliding, SLIDING_SIZES, step_s)),
-            asyncio.run(room.most_held("with no Q alike", script.typing, TYPING_SIZES, step_s)),
+            asyncio.run(room.most_held("on the slider", script.sliding, SLIDING_SIZES, _STEP_S)),
+            asyncio.run(room.most_held("with no Q alike", script.typing, TYPING_SIZES, _STEP_S)),
         ]
-    print(f"\nThe large class: {large:.1f} times, against a target of {TARGET}.")
-    print(f"Beside heavy users: {mixed:.1f} times, against a target of {TARGET_BESIDE_HEAVY}.")
-    print(f"The server {limits[0]}, and {limits[1]}.")
+    print(f"\nThe server {limits[0]}, and {limits[1]}.")
 
 
 if __name__ == "__main__":

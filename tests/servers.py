@@ -72,7 +72,8 @@ def dashboard(folder, port=None, *, gunicorn=False, output=subprocess.DEVNULL, *
         config = "python:ecgweb.web.gunicorn_config"
         command = [sys.executable, "-m", "gunicorn", "--config", config, "app:server"]
     folders = {"ECGWEB_DATA_DIR": folder / "data", "ECGWEB_CACHE_DIR": folder / "cache"}
-    with listening(command, port, output=output, PORT=port, **folders, **environment) as process:
+    environment = {"ECGWEB_WARM_UP": 0} | environment
+    with listening(command, port, output=output, PORT=port, **folders | environment) as process:
         process.url = f"http://127.0.0.1:{port}"
         get(f"{process.url}/healthz")
         yield process

@@ -17,6 +17,7 @@ from ecgweb.web.server.compression import install_compression
 from ecgweb.web.server.config import MB, Config
 from ecgweb.web.server.errors import install_error_handler
 from ecgweb.web.server.guards import install_guards
+from ecgweb.web.server.memory import use_one_heap
 from ecgweb.web.server.request_log import install_request_log
 from ecgweb.web.server.services import install_services
 from ecgweb.web.state import address, live
@@ -44,6 +45,7 @@ def create_app(config: Config | None = None) -> Dash:
     config = config or Config.from_environment()
     # Under load, each worker's BLAS threads would spin against the other workers'.
     threadpool_limits(1)
+    use_one_heap()
     # Windows takes these from its registry, where some programs have set them to plain text.
     for suffix, kind in _ASSET_TYPES.items():
         mimetypes.add_type(kind, suffix)

@@ -1,6 +1,7 @@
 """Settings for gunicorn: `gunicorn --config python:ecgweb.web.gunicorn_config app:server`."""
 
 import os
+from typing import Any
 
 from ecgweb.web import sockets
 
@@ -22,3 +23,10 @@ graceful_timeout = 8
 # Proxy headers count only through ECGWEB_TRUSTED_PROXIES.
 forwarded_allow_ips = ""
 control_socket_disable = True
+
+
+def post_worker_init(worker: Any) -> None:
+    """gunicorn calls this in each new worker. A thread that began before the fork would be lost."""
+    from ecgweb.web.warm_up import start_warm_up
+
+    start_warm_up(worker.wsgi)

@@ -13,6 +13,7 @@ from ecgweb.errors import InputError
 from ecgweb.web.app import create_app
 from ecgweb.web.server.config import MB, Config
 from ecgweb.web.sockets import host_and_port, listen, make_room_for
+from ecgweb.web.warm_up import start_warm_up
 
 # A browser holds six. Windows has only `select`, which fails beyond 512 sockets.
 _CONNECTIONS = 2000
@@ -34,8 +35,9 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
             "Choose another with --host or --port."
         ) from error
     connections = _CONNECTIONS if hasattr(select, "poll") else _CONNECTIONS_UNDER_SELECT
+    app = create_app(config).server
     server = waitress.create_server(
-        create_app(config).server,
+        app,
         sockets=sockets,
         # Most of these wait for their turn to compute (server/scheduler.py).
         threads=64,
@@ -52,4 +54,5 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     # Waitress lets running requests finish when it meets SystemExit.
     signal.signal(signal.SIGTERM, lambda _number, _frame: sys.exit(0))
     announce(f"http://{host_and_port(host, sockets[0].getsockname()[1])}{config.prefix}")
+    start_warm_up(app)
     server.run()

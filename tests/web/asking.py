@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 
+from ecgweb.web.warm_up import callback_request as call
 from tests.pipeline import samples
 from tests.servers import get
 
@@ -18,35 +19,11 @@ def dependencies(client):
     return client.get("/_dash-dependencies").json
 
 
-def call(declared, first_input, *values):
-    """Return the request for the server's callback that has this first Input."""
-    callback = next(
-        each
-        for each in declared
-        if not each["clientside_function"] and each["inputs"][0]["id"] == first_input
-    )
-    outputs = [
-        {"id": json.loads(name) if name.startswith("{") else name, "property": prop}
-        for name, prop in (
-            each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")
-        )
-    ]
-    values = iter(values)
-    given = {
-        kind: [each | {"value": next(values, None)} for each in callback[kind]]
-        for kind in ("inputs", "state")
-    }
-    return {
-        "output": callback["output"],
-        "outputs": outputs if len(outputs) > 1 else outputs[0],
-        "changedPropIds": [f"{first_input}.{callback['inputs'][0]['property']}"],
-        **given,
-    }
-
-
 def body(declared, name, query, held=None):
     """Return the request for a live callback; `declared` is what /_dash-dependencies gives."""
-    return call(declared, f"{name}-request", {"query": query, "held": held or {}, "touch": False})
+    return callback_request(
+        declared, f"{name}-request", {"query": query, "held": held or {}, "touch": False}
+    )
 
 
 def read(reply):

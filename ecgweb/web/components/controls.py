@@ -11,11 +11,10 @@ from ecgweb.filters.families import PURPOSES
 from ecgweb.settings.declaring import Setting
 from ecgweb.settings.kinds import Choice, Number, Parsed, write
 from ecgweb.web.components.widgets import action_button, data, help_button
-from ecgweb.web.state.fields import field_ids, rest_position, slider_ends
+from ecgweb.web.state.fields import SLIDER_STEP_DECADES, field_ids, rest_position, slider_ends
 from ecgweb.web.state.links import Query
 
 Option = dict[str, Any]
-_SLIDER_STEP_DECADES = 0.02
 
 
 def control(setting: Setting, query: Query, options: Sequence[Option] | None = None) -> Component:
@@ -92,7 +91,7 @@ def _slider(setting: Setting, kind: Number, shown: str) -> Component:
     return dcc.Slider(
         low,
         high,
-        _SLIDER_STEP_DECADES,
+        SLIDER_STEP_DECADES,
         marks={
             write(math.log10(mark)): write(mark)
             for mark in marks

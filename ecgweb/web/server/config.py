@@ -26,6 +26,8 @@ class Config:
     store_mb: int = 2000
     heavy_per_minute: int = 600
     request_seconds: int = 10
+    # So does this: whether each worker computes the most common answers as it starts.
+    warm_up: bool = True
     redis_url: str = ""
     # Starts and ends with a slash.
     prefix: str = "/"
@@ -45,6 +47,7 @@ class Config:
             store_mb=_count("ECGWEB_STORE_MB", cls.store_mb),
             heavy_per_minute=_count("ECGWEB_HEAVY_PER_MINUTE", cls.heavy_per_minute),
             request_seconds=_count("ECGWEB_REQUEST_SECONDS", cls.request_seconds),
+            warm_up=_switch("ECGWEB_WARM_UP", cls.warm_up),
             redis_url=_redis_url(),
             prefix=_prefix(),
             trusted_proxies=_count("ECGWEB_TRUSTED_PROXIES", cls.trusted_proxies, least=0),

@@ -1,11 +1,12 @@
 """Keep callbacks' finished answers, compressed, since a class mostly asks for the same things.
 
-An answer is kept under its request's body, and only if its callback called `allow_caching`.
+An answer is kept under what was asked, and only if its callback called `allow_caching`.
 """
 
-import hashlib
+import json
 import os
 from contextlib import ExitStack
+from typing import Any
 
 from flask import Response, g, has_request_context, request
 
@@ -31,6 +32,8 @@ def forbid_caching() -> None:
 
 
 class ResponseCache:
+    """Finds a request's kept answer before Dash sees the request, and keeps a new one."""
+
     def __init__(self, cache: Cache, config: Config) -> None:
         self._cache = cache
         self._config = repr(config)
@@ -41,9 +44,10 @@ class ResponseCache:
         """Return this request's answer if it is kept. If not, its twins wait while `held` lasts."""
         if request.path != self._route or request.method != "POST":
             return None
-        body = hashlib.sha256(request.get_data()).hexdigest()
-        encodings = request.headers.get("Accept-Encoding")
-        name = hash_key((self._config, self._state_of_lessons(), body, encodings))
+        # Every browser takes gzip, so one kept answer can serve them all.
+        encoding = "gzip" if request.accept_encodings["gzip"] else "identity"
+        request.environ["HTTP_ACCEPT_ENCODING"] = encoding
+        name = hash_key((self._config, self._state_of_lessons(), _question(), encoding))
         if (answer := self._kept(name)) is None:
             held.enter_context(self._cache.alone_with(name))
             answer = self._kept(name)
@@ -55,6 +59,7 @@ class ResponseCache:
         return self._kept(g.answer_name) if "answer_name" in g else None
 
     def keep(self, response: Response) -> Response:
+        """Keep this request's finished answer, if it may be shared."""
         shared = g.get("answer_is_shared") and not g.get("answer_is_private")
         if shared and "answer_name" in g and response.status_code == 200:
             headers = [(name, value) for name, value in response.headers if name in _KEPT_HEADERS]
@@ -74,3 +79,14 @@ class ResponseCache:
             case (bytes(content), list(headers)):
                 return Response(content, headers=headers)
         return None
+
+
+def _question() -> str:
+    """Return a callback's request in a form that does not depend on how its JSON was written."""
+    body: Any = request.get_json(silent=True)
+    try:
+        values = [each.get("value") for each in (*body["inputs"], *body.get("state", ()))]
+        return json.dumps([body["output"], body["outputs"], values], sort_keys=True)
+    except (TypeError, KeyError, AttributeError):
+        # No live callback looks like that.
+        return repr(request.get_data())

@@ -3,7 +3,9 @@
 import math
 
 from ecgweb.settings.declaring import Setting
-from ecgweb.settings.kinds import Number
+from ecgweb.settings.kinds import Number, write
+
+SLIDER_STEP_DECADES = 0.02
 
 
 def field_ids(setting: Setting) -> list[str]:
@@ -30,3 +32,13 @@ def rest_position(setting: Setting) -> float:
 def slider_ends(kind: Number) -> tuple[float, float]:
     low, high = kind.slider_span or (kind.low, kind.high)
     return math.log10(low), math.log10(high)
+
+
+def slider_stops(setting: Setting) -> list[str]:
+    """Return each value that a slider can give, rounded as assets/controls.js rounds it."""
+    assert isinstance(setting.kind, Number)
+    low, high = slider_ends(setting.kind)
+    steps = range(round((high - low) / SLIDER_STEP_DECADES) + 1)
+    values = (10 ** round(low + step * SLIDER_STEP_DECADES, 9) for step in steps)
+    rounded = (float(f"{value:.{3 if f'{value:e}'[0] < '3' else 2}g}") for value in values)
+    return list(dict.fromkeys(map(write, rounded)))

@@ -10,6 +10,7 @@ import pytest
 
 from ecgweb.paths import BUNDLED_DATA_DIR, user_data_dir
 from ecgweb.web.server.library import Library
+from ecgweb.web.warm_up import warm_up
 from tests.servers import wait_until
 from tests.web.asking import CALLBACKS, body, dependencies, live, read, send, shown, status_of
 
@@ -121,3 +122,29 @@ def test_an_edited_lesson_shows_at_once(client):
         edited = lesson.replace('title = "Aliasing"', f'title = "{title}"')
         (user_data_dir() / "lessons" / "mine.toml").write_text(edited, "utf-8")
         assert title in json.dumps(shown(client, lesson="mine", duration=3)[0]["lesson.children"])
+
+
+def test_after_the_warm_up_a_browser_that_moves_q_makes_the_server_compute_nothing(
+    instance, computed
+):
+    client = instance(hosted=True, allowed_hosts=("lab.example",))
+    warm_up(client.application, ["mitdb-208"])
+    client.environ_base["HTTP_HOST"] = "lab.example"
+    declared = dependencies(client)
+    opened = client.post(CALLBACKS, json=body(declared, "explore", "record=mitdb-208"))
+    held = read(opened.json)[0]["explore-answer.data"]["held"]
+    computed.clear()
+    for q, encodings in (
+        ("1", "gzip, deflate"),
+        ("3.6", "gzip, deflate, br, zstd"),
+        ("3.7", "gzip"),
+    ):
+        asked = body(declared, "explore", f"q={q}&record=mitdb-208", dict(reversed(held.items())))
+        client.post(
+            CALLBACKS,
+            data=json.dumps(asked),
+            content_type="application/json",
+            headers={"Accept-Encoding": encodings},
+        )
+    # The slider has no stop at 3.7.
+    assert [settings.family.q for settings in computed] == [3.7]
