@@ -21,9 +21,7 @@ def dependencies(client):
 
 def body(declared, name, query, held=None):
     """Return the request for a live callback; `declared` is what /_dash-dependencies gives."""
-    return callback_request(
-        declared, f"{name}-request", {"query": query, "held": held or {}, "touch": False}
-    )
+    return call(declared, f"{name}-request", {"query": query, "held": held or {}, "touch": False})
 
 
 def read(reply):
