@@ -10,13 +10,13 @@ Mask = NDArray[np.bool_]
 
 
 def runs(mask: Mask) -> list[slice]:
-    """Return the stretches in which the mask is true."""
+    """Return a slice for each run of true values in the mask."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def bridge_gaps(signal: Floats) -> Floats:
-    """Return the signal with a straight line across each gap; all zeros if it is all gap."""
+    """Return the signal interpolated linearly across each gap; all zeros if it is all NaN."""
     missing = np.isnan(signal)
     if not missing.any():
         return signal

@@ -1,4 +1,4 @@
-"""The check that long loops make: it lets others go first, and ends work that costs too much.
+"""A checkpoint for long loops: it yields to other requests, and enforces a CPU time limit.
 
 Outside the server it does nothing, and only a hosted request has a limit.
 """
@@ -8,21 +8,22 @@ import time
 from collections.abc import Callable
 from contextvars import ContextVar
 
-_ends_at = ContextVar("ends_at", default=math.inf)
-# Set by whoever shares out the processor. It returns when this thread may go on.
+_deadline = ContextVar("deadline", default=math.inf)
+# Set by the server's scheduler. It blocks until this thread may continue.
 give_way: ContextVar[Callable[[], None]] = ContextVar("give_way", default=lambda: None)
 
 
 class OverBudgetError(Exception):
-    """Not an InputError, so that no loop mistakes it for one bad item and carries on."""
+    """A request ran out of CPU time. It is no InputError, which a loop might catch and skip."""
 
 
 def set_budget(seconds: float) -> None:
-    """Allow this thread so much more. Its own time counts, so a busy server refuses no more."""
-    _ends_at.set(time.thread_time() + seconds)
+    """Allow this thread `seconds` more of CPU time. Time spent waiting does not count."""
+    _deadline.set(time.thread_time() + seconds)
 
 
 def check_budget() -> None:
-    if time.thread_time() > _ends_at.get():
+    """Raise if this thread is out of CPU time, and otherwise let waiting requests run first."""
+    if time.thread_time() > _deadline.get():
         raise OverBudgetError
     give_way.get()()

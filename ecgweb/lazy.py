@@ -14,9 +14,9 @@ if TYPE_CHECKING or sys.version_info >= (3, 12):
 else:
 
     def cached_property(compute):
-        described = functools.cached_property(compute)
-        described.lock = nullcontext()
-        return described
+        descriptor = functools.cached_property(compute)
+        descriptor.lock = nullcontext()
+        return descriptor
 
 
 __all__ = ["cached_property"]

@@ -7,23 +7,23 @@ from typing import Any, Self
 
 from ecgweb.errors import InputError
 from ecgweb.formatting import joined
-from ecgweb.settings.kinds import Kind, KindError, Numbers, TwoReadingsError, write
+from ecgweb.settings.kinds import AmbiguousNumberError, Kind, KindError, Numbers, write
 
 Values = Mapping[str, Any]
-# Among the values that a shortcut is given, the rate that the filter runs at, where it is known.
+# An extra key in the values passed to a shortcut: the filter's sampling rate, if it is known.
 RATE = "fs_hz"
-# Likewise the frequencies of the lines of the hum in the input, the largest first.
+# Another extra key: the frequencies of the hum's spectral lines in the input, largest first.
 HUM_LINES = "hum_lines_hz"
 
 
 @dataclass(frozen=True)
 class Shortcut:
-    """A button under a control: given the present values, it gives those to change."""
+    """A button under a control, which computes changes of settings from their current values."""
 
     label: str
     # A value of None puts that setting back to its default.
     changes: Callable[[Values], Values]
-    # Given the same values, says what it had to leave undone, if anything.
+    # Given the same values, returns a message on anything that the shortcut could not do.
     note: Callable[[Values], str] = lambda _present: ""
 
     @classmethod
@@ -34,18 +34,18 @@ class Shortcut:
 
 @dataclass(frozen=True, kw_only=True)
 class OtherReading:
-    """An offer to take a typed value differently."""
+    """A second interpretation of typed text, such as 49.9 for "49,9", to offer to the user."""
 
-    # As it would stand in a link.
+    # Written as in a link.
     value: str
-    # For a button that takes the offer.
+    # The text of the button that applies it.
     label: str
     note: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Setting:
-    """One thing that a user can set."""
+    """The declaration of one setting: its name, kind, default, label and help."""
 
     name: str
     kind: Kind
@@ -59,40 +59,40 @@ class Setting:
     shortcuts: tuple[Shortcut, ...] = ()
 
     def read(self, value: Any) -> Any:
-        """Return the value, checked and typed. Nothing, or the word for it, means the default."""
+        """Parse and validate a value. None, "" or the `blank` text means the default."""
         if value is None or (isinstance(value, str) and value.strip().lower() in ("", self.blank)):
             return self.default
         try:
             return self.kind.read(value)
-        except TwoReadingsError as doubt:
-            large, small = map(write, doubt.readings)
+        except AmbiguousNumberError as ambiguity:
+            large, small = map(write, ambiguity.readings)
             message = (
                 f"{self.label} of {quoted(write(value))} could mean {large} or {small}. "
                 "Write it without the comma."
             )
-        except KindError as fault:
-            refusal = f"{self.label} cannot be {quoted(write(value))}. {fault}".strip()
+        except KindError as error:
+            refusal = f"{self.label} cannot be {quoted(write(value))}. {error}".strip()
             message = f"{refusal} Give {self.kind.describe()}."
             if meant := self._with_decimal_commas(value):
                 message += f" If you meant {write(meant)}, write that."
         raise InputError(message, setting=self.name)
 
     def other_reading(self, value: Any) -> OtherReading | None:
-        """Return what else a list such as "49,9" may have been meant as, if anything plausible."""
-        meant = self._with_decimal_commas(value)
-        if meant is None:
+        """Return the decimal-comma interpretation of a list such as "49,9", if it is plausible."""
+        decimal = self._with_decimal_commas(value)
+        if decimal is None:
             return None
         try:
-            taken = self.read(value)
+            parsed = self.read(value)
         except InputError:
             return None
         unit = self.kind.unit
         return OtherReading(
-            value=write(meant),
-            label=f"Use {_listed(meant, unit)}",
+            value=write(decimal),
+            label=f"Use {_listed(decimal, unit)}",
             note=(
-                f"{self.label} {quoted(value)} were read as {_listed(taken, unit)}. "
-                f"For {_listed(meant, unit)}, write {write(meant)}."
+                f"{self.label} {quoted(value)} were read as {_listed(parsed, unit)}. "
+                f"For {_listed(decimal, unit)}, write {write(decimal)}."
             ),
         )
 
@@ -127,11 +127,11 @@ class Group:
 
     @classmethod
     def read(cls, values: Values) -> Self:
-        """Return the group from those values that are its own."""
+        """Build the group from a mapping of values, ignoring names that it does not declare."""
         return cls(**{name: values[name] for name in cls.declared() if name in values})
 
     def written(self, *, defaults: bool = False) -> dict[str, str]:
-        """Return the values as text, leaving out those at their default unless asked."""
+        """Return the values as text for a link. Defaults are included only if `defaults` is set."""
         return {
             name: write(getattr(self, name))
             for name, setting in self.declared().items()
@@ -149,7 +149,7 @@ def printable(text: str) -> str:
 
 
 def quoted(text: str, longest: int = 40) -> str:
-    """Return a user's text fit for a one-line message."""
+    """Return a user's text in quotes, shortened and made safe for a one-line message."""
     return f"“{printable(text[:longest])}{'…' if len(text) > longest else ''}”"
 
 

@@ -1,4 +1,4 @@
-"""The kinds of value that a setting can hold, and how each is read and written."""
+"""The kinds of value that a setting can hold, and how each is parsed and written as text."""
 
 import math
 import re
@@ -13,10 +13,10 @@ _LOOKS_DECIMAL = re.compile(r"\d+,(\d|\d[1-9]|00)")
 
 
 class KindError(ValueError):
-    """A value is not of its kind. Its setting words the message, around any reason given here."""
+    """A value is invalid for its kind. `Setting.read` turns this into a message for the user."""
 
 
-class TwoReadingsError(KindError):
+class AmbiguousNumberError(KindError):
     """A number such as 1,000, which is a thousand in some countries and one in others."""
 
     def __init__(self, *readings: float) -> None:
@@ -40,8 +40,8 @@ class Number:
 
     def read(self, value: Any) -> float:
         try:
-            number = float(_plain(value, self.unit) if isinstance(value, str) else value)
-        except TwoReadingsError:
+            number = float(_normalize_number(value, self.unit) if isinstance(value, str) else value)
+        except AmbiguousNumberError:
             raise
         except (TypeError, ValueError, OverflowError):
             raise KindError from None
@@ -57,11 +57,15 @@ class Number:
 
     @property
     def span(self) -> str:
+        """The allowed range in words, such as "from 1 to 100 Hz"."""
         return f"from {write(self.low)} to {write(self.high)} {self.unit}".strip()
 
     def describe(self) -> str:
-        noun = "an odd number" if self.odd else "a whole number" if self.whole else "a number"
-        return f"{noun} {self.span}"
+        if self.odd:
+            return f"an odd number {self.span}"
+        if self.whole:
+            return f"a whole number {self.span}"
+        return f"a number {self.span}"
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ class Choice:
         typed = write(value).strip().casefold()
         for option, label in self.labels.items():
             # The label of a number, such as "50 Hz", is that number with its unit.
-            with_unit = isinstance(option, int) and _unspaced(label) == _unspaced(typed)
+            with_unit = isinstance(option, int) and _without_spaces(label) == _without_spaces(typed)
             if with_unit or write(option).casefold() == typed:
                 return option
         raise KindError
@@ -142,9 +146,9 @@ class Text:
 
 @dataclass(frozen=True)
 class Parsed:
-    """Text of several lines, or a Python value, with a parser of its own.
+    """A value with a custom parser, typed as several lines of text or passed from Python.
 
-    `parse` raises a KindError that says what is wrong. `str` of what it returns must read back.
+    `parse` raises a KindError that says what is wrong. It must accept `str` of its result.
     """
 
     parse: Callable[[Any], Any]
@@ -158,33 +162,35 @@ class Parsed:
         return self.expected
 
 
+# Each has `read`, which parses a value or raises KindError, and `describe`, which says in words
+# what it accepts.
 Kind = Number | Numbers | Choice | Text | Parsed
 
 
-def _plain(text: str, unit: str) -> str:
+def _normalize_number(text: str, unit: str) -> str:
     """Return a typed number as `float` reads it: with no unit, and a point for a decimal comma."""
     text = _without_unit(text, unit).replace("−", "-").strip()
     grouped, decimal = text.replace(",", ""), text.replace(",", ".")
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-        raise TwoReadingsError(float(grouped), float(decimal))
+        raise AmbiguousNumberError(float(grouped), float(decimal))
     if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
         return grouped
     return decimal if re.fullmatch(r"[-+]?\d+,\d+", text) else text
 
 
 def _without_unit(text: str, unit: str) -> str:
-    """Return the text less the unit, wherever that ends a number."""
+    """Return the text with the unit removed wherever it follows a number."""
     if not unit:
         return text
     return re.sub(rf"(?<=[\d.])\s*{re.escape(unit)}(?=[,;\s]|$)", "", text, flags=re.IGNORECASE)
 
 
-def _unspaced(text: str) -> str:
+def _without_spaces(text: str) -> str:
     return "".join(text.split()).casefold()
 
 
 def write(value: Any) -> str:
-    """Return a value as it stands in a URL or on the command line."""
+    """Return a value as text for a URL or the command line."""
     if value is None:
         return ""
     if isinstance(value, tuple | list):
