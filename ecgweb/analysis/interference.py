@@ -13,18 +13,20 @@ from ecgweb.settings.kinds import Number, Numbers
 _DRIFT_PERIOD_S = 13.0
 _SWING_PERIOD_S = 7.0
 _MUSCLE_BAND_HZ = (20.0, 500.0)
-_SIZE = Number(0, 1000, "%")
+_PERCENT_OF_ECG = Number(0, 1000, "%")
 
 
-def _clear(_present: Values) -> Values:
+def _reset_all(_present: Values) -> Values:
     return dict.fromkeys(Interference.declared())
 
 
 @dataclass(frozen=True)
 class Interference(Group):
+    """The settings of the hum, tone, noise and baseline wander that are added to an ECG."""
+
     hum: float = declare(
         0.0,
-        _SIZE,
+        _PERCENT_OF_ECG,
         "Mains hum",
         "The added hum's peak-to-peak, against the ECG's.",
         shortcuts=(
@@ -50,7 +52,7 @@ class Interference(Group):
     )
     tone: float = declare(
         0.0,
-        _SIZE,
+        _PERCENT_OF_ECG,
         "Tone",
         "The peak-to-peak of an added sine, against the ECG's.",
         shortcuts=(Shortcut.to("Electrosurgery", tone=200, tone_frequency=333_333),),
@@ -63,21 +65,21 @@ class Interference(Group):
     )
     muscle: float = declare(
         0.0,
-        _SIZE,
+        _PERCENT_OF_ECG,
         "Muscle noise",
         "The rms of noise from 20 to 500 Hz, against the ECG's peak-to-peak.",
         shortcuts=(Shortcut.to("Typical", muscle=10),),
     )
     noise: float = declare(
         0.0,
-        _SIZE,
+        _PERCENT_OF_ECG,
         "Uniform noise",
         "The peak-to-peak of white, uniform noise, against the ECG's.",
         shortcuts=(Shortcut.to("Typical", noise=20),),
     )
     breathing: float = declare(
         0.0,
-        _SIZE,
+        _PERCENT_OF_ECG,
         "Breathing",
         "The peak-to-peak of a slow baseline wander, against the ECG's.",
         shortcuts=(Shortcut.to("Typical", breathing=15),),
@@ -90,16 +92,17 @@ class Interference(Group):
         Number(0, 2**32 - 1, whole=True),
         "Seed",
         "The same seed always gives the same noise and phases.",
-        shortcuts=(Shortcut("Remove all interference", _clear),),
+        shortcuts=(Shortcut("Remove all interference", _reset_all),),
     )
 
     def __bool__(self) -> bool:
+        """Whether any interference is switched on."""
         return any((self.hum, self.tone, self.muscle, self.noise, self.breathing))
 
     def generate(self, n_samples: int, fs_hz: float, mains_hz: float) -> Floats:
         """Return the interference for an ECG whose peak-to-peak is 1."""
         time_s = np.arange(n_samples) / fs_hz
-        # A stream each, so that adding one kind leaves the others as they were.
+        # Each kind has its own random stream, so adding one leaves the others unchanged.
         hum, tone, muscle, noise, breathing = np.random.default_rng(self.seed).spawn(5)
         percent = np.zeros(n_samples)
         if self.hum:
@@ -115,6 +118,7 @@ class Interference(Group):
         return percent / 100
 
     def notes(self, fs_hz: float, mains_hz: float) -> tuple[str, ...]:
+        """Return notes on a tone that aliases, and on harmonics left out above Nyquist."""
         notes = []
         if self.tone and self.tone_frequency > fs_hz / 2:
             notes.append(
@@ -126,6 +130,7 @@ class Interference(Group):
         return tuple(notes)
 
     def _harmonics(self, fs_hz: float, mains_hz: float) -> dict[int, float]:
+        """Return the relative amplitude of each harmonic below Nyquist, by its order."""
         highest_hz = mains_hz + self.hum_offset + self.hum_drift
         sizes = enumerate(self.hum_harmonics or (), start=2)
         return {order: size / 100 for order, size in sizes if order * highest_hz < fs_hz / 2}
@@ -133,6 +138,7 @@ class Interference(Group):
     def _hum(
         self, time_s: Floats, fs_hz: float, mains_hz: float, random: np.random.Generator
     ) -> Floats:
+        """Return hum whose fundamental has amplitude 1, with its drift, swing and harmonics."""
         cycles = (mains_hz + self.hum_offset) * time_s
         if self.hum_drift:
             drift_rad_s = 2 * np.pi / _DRIFT_PERIOD_S
@@ -146,10 +152,12 @@ class Interference(Group):
 
 
 def _sine(cycles: Floats, random: np.random.Generator) -> Floats:
+    """Return a unit sine with a random initial phase."""
     return np.sin(2 * np.pi * (cycles + random.uniform()))
 
 
 def _muscle(n_samples: int, fs_hz: float, random: np.random.Generator) -> Floats:
+    """Return band-limited Gaussian noise with an rms of 1, as a model of EMG."""
     high_hz = min(_MUSCLE_BAND_HZ[1], 0.45 * fs_hz)
     low_hz = min(_MUSCLE_BAND_HZ[0], high_hz / 2)
     band = dsp.butter(2, (low_hz, high_hz), "bandpass", fs=fs_hz, output="sos")

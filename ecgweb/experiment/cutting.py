@@ -15,14 +15,15 @@ from ecgweb.experiment.source import read_samples, require_rate
 from ecgweb.records.channel import Channel
 
 MIN_SAMPLES = 20
+# How much is read at a time in the search for the signal's onset.
 _SEARCH_SAMPLES = 500_000
 # Beyond these, a sum of squares overflows or vanishes.
-_LEAST_PEAK, _MOST_PEAK = 1e-30, 1e30
+_MIN_PEAK, _MAX_PEAK = 1e-30, 1e30
 
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """An excerpt without its mean, bridged across the samples that are `missing`."""
+    """An excerpt's samples, with the mean removed and the `missing` ones interpolated."""
 
     signal: Floats
     missing: Mask
@@ -33,6 +34,7 @@ class Segment:
 
 
 def cut(channel: Channel, excerpt: Excerpt, max_samples: int) -> Segment:
+    """Read and resample an excerpt, skipping a flat or missing start. Raise if it is unusable."""
     record_fs_hz = require_rate(channel)
     ratio = preprocessing.resampling_ratio(record_fs_hz, excerpt.resample or record_fs_hz)
     fs_hz = float(Fraction(record_fs_hz) * ratio)
@@ -42,10 +44,10 @@ def cut(channel: Channel, excerpt: Excerpt, max_samples: int) -> Segment:
         start, stop, notes = _bounds(channel, later, ratio, max_samples)
         notes.append(f"There is no signal before {later.start:.6g} s, so the excerpt starts there.")
     samples = read_samples(channel, excerpt, start, stop)
-    _require_sane_size(samples)
+    _require_amplitude_in_range(samples)
     signal, missing = _resampled(samples, ratio)
     scored = scored_span(signal.size, fs_hz)
-    _require_variation(signal[scored][~missing[scored]], start / record_fs_hz, stop / record_fs_hz)
+    _require_not_flat(signal[scored][~missing[scored]], start / record_fs_hz, stop / record_fs_hz)
     return Segment(signal, missing, fs_hz, start / record_fs_hz, scored, tuple(notes))
 
 
@@ -54,9 +56,9 @@ def _signal_onset(channel: Channel, excerpt: Excerpt, stop: int) -> int | None:
     start, size = 0, stop
     while start < channel.n_samples:
         block = read_samples(channel, excerpt, start, start + size + 1)
-        moving = np.flatnonzero(np.abs(np.diff(block)) > 0)
-        if moving.size:
-            onset = start + int(moving[0])
+        changing = np.flatnonzero(np.abs(np.diff(block)) > 0)
+        if changing.size:
+            onset = start + int(changing[0])
             return onset if 0.8 * stop < onset < channel.n_samples - stop // 10 else None
         start, size = start + size, _SEARCH_SAMPLES
     return None
@@ -65,7 +67,7 @@ def _signal_onset(channel: Channel, excerpt: Excerpt, stop: int) -> int | None:
 def _bounds(
     channel: Channel, excerpt: Excerpt, ratio: Fraction, max_samples: int
 ) -> tuple[int, int, list[str]]:
-    """Return the excerpt's first sample, the one after its last, and notes on any cut."""
+    """Return the excerpt's start and stop in samples, and a note if it had to be shortened."""
     fs_hz = require_rate(channel)
     length_s = channel.n_samples / fs_hz
     start = round(excerpt.start * fs_hz)
@@ -85,11 +87,11 @@ def _bounds(
         )
     wanted = max(fewest, round(excerpt.duration * fs_hz))
     size = min(wanted, channel.n_samples - start)
-    growth = max(float(ratio), 1)
-    most = math.floor(max_samples / growth)
+    upsampling = max(float(ratio), 1)
+    most = math.floor(max_samples / upsampling)
     if size > most and excerpt.duration > DEFAULT_DURATION_S:
         raise InputError(
-            f"{size / fs_hz:g} s at {fs_hz * growth:g} Hz is more than the "
+            f"{size / fs_hz:g} s at {fs_hz * upsampling:g} Hz is more than the "
             f"{max_samples:,} samples that an excerpt may hold. "
             f"Choose a duration of at most {math.floor(most / fs_hz)} s.",
             setting="duration",
@@ -97,15 +99,18 @@ def _bounds(
     if size > most:
         note = f"The excerpt was cut to {most / fs_hz:.3g} s, the most that fits at this rate."
         return start, start + most, [note]
-    ended = f"The record ends at {length_s:.6g} s, so the excerpt is {size / fs_hz:.4g} s long."
-    return start, start + size, [ended] if size < wanted else []
+    if size < wanted:
+        note = f"The record ends at {length_s:.6g} s, so the excerpt is {size / fs_hz:.4g} s long."
+        return start, start + size, [note]
+    return start, start + size, []
 
 
 def _resampled(samples: Floats, ratio: Fraction) -> tuple[Floats, Mask]:
-    """Return the samples at the new rate, bridged and without their mean, and where gaps were."""
+    """Return the resampled signal, with gaps interpolated and no mean, and its mask of gaps."""
     missing = np.isnan(samples)
     signal = bridge_gaps(samples)
-    # The median goes first: it is exact on a flat line, which rounding would give a ripple.
+    # Subtract the median first. It makes a flat line exactly zero, where the mean would leave a
+    # rounding error that resampling turns into a ripple.
     signal = signal - np.median(signal)
     if ratio != 1:
         signal = preprocessing.resample(signal, ratio)
@@ -115,17 +120,17 @@ def _resampled(samples: Floats, ratio: Fraction) -> tuple[Floats, Mask]:
     return signal - signal.mean(), missing
 
 
-def _require_sane_size(samples: Floats) -> None:
+def _require_amplitude_in_range(samples: Floats) -> None:
     largest = float(np.nanmax(np.abs(samples), initial=0))
-    if largest and not _LEAST_PEAK <= largest <= _MOST_PEAK:
+    if largest and not _MIN_PEAK <= largest <= _MAX_PEAK:
         raise InputError(
             f"This channel's largest value is {largest:.3g}, and scoring needs one from "
-            f"{_LEAST_PEAK:g} to {_MOST_PEAK:g}. Rescale it, or choose another channel.",
+            f"{_MIN_PEAK:g} to {_MAX_PEAK:g}. Rescale it, or choose another channel.",
             setting="channel",
         )
 
 
-def _require_variation(scored: Floats, start_s: float, stop_s: float) -> None:
+def _require_not_flat(scored: Floats, start_s: float, stop_s: float) -> None:
     if scored.size == 0 or np.ptp(scored) == 0:
         raise InputError(
             f"From {start_s:g} to {stop_s:g} s this channel is "

@@ -1,4 +1,4 @@
-"""Choose where a record opens. Many recordings begin before the leads are on."""
+"""Choose which excerpt of a record to score. Many recordings begin before the leads are on."""
 
 import math
 from collections.abc import Iterator
@@ -13,41 +13,44 @@ from ecgweb.experiment.settings import DEFAULT_DURATION_S, Excerpt
 from ecgweb.experiment.source import require_rate
 from ecgweb.records.channel import Channel
 
-_MOST_STRETCHES = 24
+# Bounds the search, so that a day's record is not read whole.
+_MAX_SEGMENTS = 24
 
 
 def choose_segment(channel: Channel, excerpt: Excerpt, max_samples: int) -> tuple[Segment, Beats]:
-    """Return the excerpt asked for; from the start, the first one that has a heartbeat."""
+    """Return the excerpt and its beats. With no `start`, take the first that has a heartbeat."""
     if excerpt.start:
-        stretch = cut(channel, excerpt, max_samples)
-        return stretch, find_beats(stretch.signal, stretch.fs_hz)
+        segment = cut(channel, excerpt, max_samples)
+        return segment, find_beats(segment.signal, segment.fs_hz)
     first = None
-    for stretch in sample_segments(channel, excerpt, max_samples):
-        first = first or stretch
+    for segment in sample_segments(channel, excerpt, max_samples):
+        first = first or segment
         # A brief excerpt may lie between two beats.
-        brief = stretch.signal.size < 3 * stretch.fs_hz
-        if (beats := find_beats(stretch.signal, stretch.fs_hz)) or brief:
-            return stretch, beats
+        is_short = segment.signal.size < 3 * segment.fs_hz
+        if (beats := find_beats(segment.signal, segment.fs_hz)) or is_short:
+            return segment, beats
     assert first
     return first, Beats()
 
 
 def sample_segments(channel: Channel, excerpt: Excerpt, max_samples: int) -> Iterator[Segment]:
-    """Yield the first excerpt and others from all over the record, but none that is empty."""
+    """Yield excerpts spaced evenly from the record's start, skipping flat or missing ones."""
     step_s = max(excerpt.duration, DEFAULT_DURATION_S)
     length_s = channel.n_samples / require_rate(channel)
     starts_s = np.arange(0, max(length_s - excerpt.duration / 3, step_s), step_s)
-    refusals = []
-    starts_s = starts_s[:: math.ceil(starts_s.size / _MOST_STRETCHES)]
+    errors = []
+    starts_s = starts_s[:: math.ceil(starts_s.size / _MAX_SEGMENTS)]
     for start_s in starts_s:
         try:
-            stretch = cut(channel, replace(excerpt, start=start_s), max_samples)
+            segment = cut(channel, replace(excerpt, start=start_s), max_samples)
         except InputError as error:
             if error.setting != "start" and not start_s:
                 raise
-            refusals.append(error)
+            errors.append(error)
             continue
-        moved = f"No heartbeat was found at the start, so the excerpt starts at {start_s:g} s."
-        yield replace(stretch, notes=(moved, *stretch.notes)) if start_s else stretch
-    if len(refusals) == starts_s.size:
-        raise refusals[0]
+        if start_s:
+            note = f"No heartbeat was found at the start, so the excerpt starts at {start_s:g} s."
+            segment = replace(segment, notes=(note, *segment.notes))
+        yield segment
+    if len(errors) == starts_s.size:
+        raise errors[0]

@@ -1,4 +1,4 @@
-"""Choose the mains where a command or a call leaves it out, and move settings to another."""
+"""Choose the mains frequency when the user gives none, and move notches between 50 and 60 Hz."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,13 +15,17 @@ from ecgweb.settings.kinds import write
 
 @dataclass(frozen=True)
 class OwnMains:
+    """A record's mains frequency, and how it was decided."""
+
     hz: int
-    # Where it came from.
+    # A sentence for the user that says where the frequency came from.
     note: str
+    # Whether it was detected in the signal.
     is_found: bool = False
 
 
 def mains_of(found_hz: int | None, stated_hz: float | None) -> OwnMains:
+    """Return the mains detected in the hum, else the one in the header, else the default."""
     if found_hz:
         note = f"The mains was taken as {found_hz} Hz, from the record's hum."
         return OwnMains(found_hz, note, is_found=True)
@@ -33,11 +37,12 @@ def mains_of(found_hz: int | None, stated_hz: float | None) -> OwnMains:
 
 
 def excerpt_mains(reference: Reference) -> OwnMains:
+    """Return the mains of a prepared excerpt, from its hum or its file's header."""
     return mains_of(reference.hum.mains_hz if reference.hum else None, reference.stated_mains_hz)
 
 
 def move_mains(mains_hz: int, centers_hz: Sequence[float], to_hz: int) -> dict[str, str]:
-    """Return the changes of settings that move the mains, and the notches with it."""
+    """Return the changed settings that move the mains and the notch centres to `to_hz`."""
     changes = {} if mains_hz == to_hz else {"mains": str(to_hz)}
     if (moved_hz := move_centers(centers_hz, to_hz)) != tuple(centers_hz):
         changes["centers"] = write(moved_hz)
@@ -45,20 +50,21 @@ def move_mains(mains_hz: int, centers_hz: Sequence[float], to_hz: int) -> dict[s
 
 
 def with_centers_on_mains(values: Values) -> dict[str, Any]:
-    """Return the values with any centres that were left out on the mains."""
-    followed = {} if is_given(values, "centers") else {"centers": Method.read(values).mains}
-    return {**values, **followed}
+    """Return the values, with `centers` set to the mains frequency if it was not given."""
+    if is_given(values, "centers"):
+        return dict(values)
+    return {**values, "centers": Method.read(values).mains}
 
 
 def settings_given(values: Values) -> Settings:
-    """Return the settings of a command or a call, in which centres left out follow the mains."""
+    """Return the settings of a command or a Python call, where `centers` defaults to the mains."""
     return Settings.of(**with_centers_on_mains(values))
 
 
 def on_own_mains(
     settings: Settings, values: Values, own: Callable[[], OwnMains]
 ) -> tuple[Settings, list[str]]:
-    """Put a tracker or canceller that was given no mains on the record's own, and say so."""
+    """Set a tracker or canceller with no `mains` to the record's. Return it with a note."""
     if is_given(values, "mains") or not isinstance(settings.family, HumTracker | HumCanceller):
         return settings, []
     mains = own()
@@ -66,5 +72,6 @@ def on_own_mains(
 
 
 def is_given(values: Values, name: str) -> bool:
+    """Return whether a setting has a value that is neither None nor blank."""
     value = values.get(name)
     return value is not None and not (isinstance(value, str) and not value.strip())

@@ -1,4 +1,4 @@
-"""From a record to the reference x: the part of an experiment that no filter changes."""
+"""Prepare the reference x: the clean ECG that a filter's output is compared with."""
 
 import math
 from collections.abc import Callable
@@ -22,24 +22,25 @@ from ecgweb.lazy import cached_property
 from ecgweb.records.channel import Channel
 
 MAX_SAMPLES = 2_000_000
-# Under this share of the record's energy, its own hum stays in what ε is taken against, so that
-# the paper's figure can be checked with plain SciPy.
+# Hum below this share of the record's energy is left in the signal that ε is measured against, so
+# that the paper's figure can be checked with plain SciPy.
 SMALL_HUM_SHARE = 0.01
 # Under this share of the heartbeat's energy, hum cannot be seen on a trace.
 _NOTICEABLE_SHARE = 0.0002
-# Wander dwarfs the heartbeat where the two together have this many times its energy.
-_WANDERING = 4
+# A record `wanders` if its energy is this many times that of its heartbeat alone.
+_WANDER_ENERGY_RATIO = 4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Reference:
-    """A prepared excerpt, with all that can be known of it before it is filtered."""
+    """A preprocessed excerpt, with its hum, beats, species and spectrum. No filter affects it."""
 
     # x: the ECG without its own hum.
     signal: Floats
     hum: OwnHum | None
     # That hum's share of the record's energy.
     hum_share: float
+    # The indices of the missing samples.
     gaps: Indices
     fs_hz: float
     # The rate before any resampling.
@@ -49,12 +50,14 @@ class Reference:
     simulated: bool
     stated_mains_hz: float | None
     species: Species
+    # How the species was decided, in words.
     species_source: str
-    # Those in the scored span only.
+    # Only the beats in the scored span.
     beats: Beats
     scored: slice
-    # That of x over the scored span, without its drift.
+    # The energy of x over the scored span, without baseline wander.
     heartbeat_energy: float
+    # Frequencies in Hz, and power in dB relative to the peak.
     spectrum: tuple[Floats, Floats]
     correlator: Correlator
     notes: tuple[str, ...]
@@ -70,6 +73,7 @@ class Reference:
 
     @property
     def has_small_hum(self) -> bool:
+        """Whether the record has hum, but under `SMALL_HUM_SHARE` of its energy."""
         return self.hum is not None and self.hum_share < SMALL_HUM_SHARE
 
     @property
@@ -78,34 +82,38 @@ class Reference:
 
     @property
     def scored_against(self) -> Floats:
-        """What ε is taken against, and added interference is sized by."""
+        """The signal that ε is measured against: x, plus the record's own hum if that is small."""
         return self.recorded if self.has_small_hum else self.signal
 
     @cached_property
     def energy(self) -> float:
+        """The denominator of ε: Σ(x − mean)² over the scored span."""
         scored = self.scored_against[self.scored]
         return energy(scored - np.nanmean(scored))
 
     @cached_property
     def low(self) -> float:
+        """The lowest value of `scored_against`."""
         return float(np.nanmin(self.scored_against))
 
     @cached_property
     def high(self) -> float:
+        """The highest value of `scored_against`."""
         return float(np.nanmax(self.scored_against))
 
     @property
     def wanders(self) -> bool:
-        """Whether the baseline's wander dwarfs the heartbeat."""
-        return self.energy > _WANDERING * self.heartbeat_energy
+        """Whether baseline wander has far more energy than the heartbeat."""
+        return self.energy > _WANDER_ENERGY_RATIO * self.heartbeat_energy
 
     @property
     def noticeable_energy(self) -> float:
+        """The least energy of hum that can be seen on the trace."""
         return _NOTICEABLE_SHARE * self.heartbeat_energy
 
     @property
     def noticeable_amplitude(self) -> float:
-        """The peak size of a steady tone that can just be seen."""
+        """The amplitude of a sine that has `noticeable_energy`."""
         return math.sqrt(2 * self.noticeable_energy / self.signal[self.scored].size)
 
     @cached_property
@@ -115,7 +123,7 @@ class Reference:
         return self.hum if enough else None
 
     def sized(self, interference: Interference, mains_hz: float, extra: int = 0) -> Floats:
-        """Return the interference at its size against this ECG, and `extra` samples longer."""
+        """Return the interference scaled to this ECG's peak-to-peak, `extra` samples longer."""
         unit_sized = interference.generate(self.signal.size + extra, self.fs_hz, mains_hz)
         return (self.high - self.low) * unit_sized
 
@@ -131,59 +139,60 @@ class Reference:
         return energy(error[self.scored]) / self.energy
 
 
-# Studies take one of these, so that the dashboard can hand them its cache.
+# `load_reference`, or a cached version of it. Studies take one, to use the dashboard's cache.
 Loader = Callable[[Excerpt], Reference]
 
 
 def load_reference(excerpt: Excerpt) -> Reference:
+    """Open the excerpt's record and prepare its reference, with no cache."""
     return prepare(open_source(excerpt), excerpt)
 
 
 def prepare(channel: Channel, excerpt: Excerpt, max_samples: int = MAX_SAMPLES) -> Reference:
     """Cut and resample the excerpt, split off its hum, preprocess both, and find the beats."""
-    stretch, beats = choose_segment(channel, excerpt, max_samples)
-    signal, missing, fs_hz, scored = stretch.signal, stretch.missing, stretch.fs_hz, stretch.scored
+    segment, beats = choose_segment(channel, excerpt, max_samples)
+    signal, missing, fs_hz, scored = segment.signal, segment.missing, segment.fs_hz, segment.scored
     recorded = np.where(missing, np.nan, signal)
-    # Split first, where the harmonics are still whole; preprocessing is linear, so the sum holds.
+    # Separate the hum before the low-pass weakens its harmonics. Preprocessing is linear, so the
+    # two parts still add up to the record afterwards.
     if hum := split_off_hum(
-        recorded, fs_hz, stretch.start_s, keep_rails=excerpt.preprocess == "none"
+        recorded, fs_hz, segment.start_s, keep_rails=excerpt.preprocess == "none"
     ):
         signal = bridge_gaps(np.where(missing, np.nan, signal - hum.signal))
         beats = find_beats(signal, fs_hz)
-    guess, species_source = _species(channel, excerpt, signal, beats, fs_hz)
+    guess, species_source = _choose_species(channel, excerpt, signal, beats, fs_hz)
     if excerpt.preprocess == "paper":
         signal = _preprocessed(signal, missing, fs_hz, guess.species)
         if hum:
             hum = replace(hum, signal=_preprocessed(hum.signal, missing, fs_hz, guess.species))
         beats = find_beats(signal, fs_hz) if beats else beats
-    kept = beats.peaks[(beats.peaks >= scored.start) & (beats.peaks < scored.stop)]
+    scored_peaks = beats.peaks[(beats.peaks >= scored.start) & (beats.peaks < scored.stop)]
     with_gaps = np.where(missing, np.nan, signal)
     with_gaps.flags.writeable = False
     heartbeat = preprocessing.without_drift(signal, fs_hz)
+    notes = [*channel.notes, *segment.notes]
+    if hum:
+        notes += hum.notes
+    notes += _notes(excerpt, fs_hz, missing, scored_peaks.size, guess, species_source)
     return Reference(
         signal=with_gaps,
         hum=hum,
-        hum_share=_share(hum.signal[scored], with_gaps[scored]) if hum else 0.0,
+        hum_share=_hum_share(hum.signal[scored], with_gaps[scored]) if hum else 0.0,
         gaps=np.flatnonzero(missing),
         fs_hz=fs_hz,
         recorded_fs_hz=require_rate(channel),
-        start_s=stretch.start_s,
+        start_s=segment.start_s,
         units=channel.units,
         simulated=channel.simulated,
         stated_mains_hz=channel.mains_hz,
         species=guess.species,
         species_source=species_source,
-        beats=Beats(kept, beats.polarity),
+        beats=Beats(scored_peaks, beats.polarity),
         scored=scored,
         heartbeat_energy=energy(heartbeat[scored]),
         spectrum=power_spectrum(signal, fs_hz),
         correlator=Correlator.for_ecg(signal, heartbeat, scored.start),
-        notes=(
-            *channel.notes,
-            *stretch.notes,
-            *(hum.notes if hum else ()),
-            *_notes(excerpt, fs_hz, missing, kept.size, guess, species_source),
-        ),
+        notes=tuple(notes),
     )
 
 
@@ -192,17 +201,19 @@ def _preprocessed(signal: Floats, missing: Mask, fs_hz: float, species: Species)
     return signal - float(signal[~missing].mean())
 
 
-def _share(hum: Floats, ecg: Floats) -> float:
+def _hum_share(hum: Floats, ecg: Floats) -> float:
+    """Return the hum's share of the energy of hum and ECG together."""
     return energy(hum) / (energy(hum) + energy(ecg - np.nanmean(ecg)))
 
 
-def _species(
+def _choose_species(
     channel: Channel, excerpt: Excerpt, signal: Floats, beats: Beats, fs_hz: float
 ) -> tuple[Guess, str]:
+    """Return the species and its source: the setting, else the file, else a guess."""
     if excerpt.species:
         return Guess(SPECIES[excerpt.species]), "your setting"
-    if (channel.species or "").casefold() in SPECIES:
-        return Guess(SPECIES[(channel.species or "").casefold()]), "from the file"
+    if (stated := (channel.species or "").casefold()) in SPECIES:
+        return Guess(SPECIES[stated]), "from the file"
     if not beats:
         return Guess(SPECIES["human"]), "assumed"
     guess = guess_species(beats.per_minute(fs_hz), r_width_s(signal, beats, fs_hz))
@@ -216,7 +227,7 @@ def _notes(
     notes = []
     if source.startswith(("guessed", "assumed")):
         notes.append(f"The species, {guess.species.name}, was {source}. Set it if that is wrong.")
-    if excerpt.preprocess == "paper" and not preprocessing.carries_lowpass(fs_hz):
+    if excerpt.preprocess == "paper" and not preprocessing.can_apply_lowpass(fs_hz):
         notes.append(f"The 100 Hz preprocessing low-pass was skipped: the rate is {fs_hz:g} Hz.")
     if missing.any():
         count = len(runs(missing))
@@ -230,7 +241,7 @@ def _notes(
 
 
 def representative_excerpt(channel: Channel, excerpt: Excerpt) -> Reference | None:
-    """Return a stretch, as it is, with a heartbeat if one is found and else with any signal."""
+    """Return an unprocessed excerpt, preferably with a heartbeat, or None if none is usable."""
     try:
         return prepare(channel, _unprocessed(excerpt))
     except InputError:

@@ -1,4 +1,4 @@
-"""Everything that defines an experiment."""
+"""The settings of an experiment: the record, the excerpt, the filter and the interference."""
 
 import difflib
 from dataclasses import dataclass, field, replace
@@ -61,7 +61,7 @@ class Source(Group):
 
 @dataclass(frozen=True)
 class Excerpt(Source):
-    """The stretch of a record that is scored, and how it is made ready."""
+    """Which part of a record is scored, and how it is resampled and preprocessed."""
 
     species: str | None = declare(
         None,
@@ -100,7 +100,7 @@ class Excerpt(Source):
 
 @dataclass(frozen=True)
 class Method(Group):
-    """The filter's family, and how it is run and judged."""
+    """Which filter family is used, and how it is run, rounded and aligned."""
 
     filter: str = declare(
         "iir-notch",
@@ -142,7 +142,7 @@ class Method(Group):
     )
 
     def in_use(self) -> dict[str, str]:
-        """Return all as text, but the word only if there is rounding to record."""
+        """Return every setting as text, but `word` only if the coefficients are rounded."""
         written = self.written(defaults=True)
         return {name: text for name, text in written.items() if (name, text) != ("word", "double")}
 
@@ -186,7 +186,7 @@ class Settings:
         return cls.read(values)
 
     def written(self) -> dict[str, str]:
-        """Return the settings that are not at their default, as they stand in a link."""
+        """Return the settings that differ from their defaults, as text for a link."""
         written = {name: text for group in self.groups for name, text in group.written().items()}
         if self.excerpt.resample == self.family.required_fs_hz:
             # It follows from the family's settings.
@@ -194,10 +194,10 @@ class Settings:
         return written
 
     def filter_written(self) -> dict[str, str]:
-        """Return all that defines the filter, defaults too, to record beside its output."""
+        """Return every setting of the filter as text, defaults too, to save with its output."""
         method = self.method.in_use()
         if isinstance(self.family, HumTracker) and not self.stages:
-            # It looks both ways and shifts nothing, whatever the phase is set to.
+            # The tracker is non-causal and has no delay, whatever `phase` is set to.
             method["phase"] = "zero"
         return method | self.family.written(defaults=True) | self.stages.in_use()
 
@@ -206,7 +206,7 @@ class Settings:
         return self.read(self.written() | changes)
 
     def other_readings(self, values: Values) -> dict[str, OtherReading]:
-        """Return, by name, what else these typed values may have been meant as."""
+        """Return, by name, a second interpretation of each ambiguous value such as "49,9"."""
         return {
             name: other
             for group in self.groups
@@ -215,8 +215,8 @@ class Settings:
         }
 
     def unused(self, values: Values) -> tuple[str, ...]:
-        """Return a note on each value that had no effect, or perhaps not the one meant."""
-        foreign = (
+        """Return a note on each value that was ignored, or that may have been misread."""
+        inapplicable = (
             f"The setting {name} does not apply to {self.family.name}, and was ignored."
             for name, value in values.items()
             if value is not None and not any(name in group.declared() for group in self.groups)
@@ -225,10 +225,14 @@ class Settings:
             f"The setting {name} was ignored, because that stage is off."
             for name in self.stages.idle()
         )
-        return (*foreign, *idle, *(other.note for other in self.other_readings(values).values()))
+        return (
+            *inapplicable,
+            *idle,
+            *(other.note for other in self.other_readings(values).values()),
+        )
 
     def beyond_whole_record(self) -> list[str]:
-        """Return the settings given that mean nothing when a whole record is filtered as it is."""
+        """Return the names of given settings that do not apply to filtering a whole record."""
         given = self.written()
         return [
             name

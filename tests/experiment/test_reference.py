@@ -6,10 +6,10 @@ from ecgweb.reporting.notes import notes
 from tests.pipeline import experiment, samples
 
 
-def test_the_excerpt_is_the_stretch_asked_for_less_its_mean():
-    stretch = samples("mitdb-100", 15)[0][3600:]
+def test_the_excerpt_is_the_segment_asked_for_less_its_mean():
+    segment = samples("mitdb-100", 15)[0][3600:]
     reference = experiment("mitdb-100", start=10, duration=5, preprocess="none").reference
-    assert np.allclose(reference.recorded, stretch - stretch.mean())
+    assert np.allclose(reference.recorded, segment - segment.mean())
     assert (reference.start_s, reference.end_s) == (10, 15)
 
 
