@@ -14,7 +14,7 @@ from ecgweb.filters.linear import Fir, Iir, Linear, stability_fact
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Cascade(Linear):
-    """Linear filters, one after another. At least one is recursive, and at most one is not."""
+    """Linear filters in series: at least one IIR, and at most one FIR."""
 
     members: tuple[Iir | Fir, ...]
 
@@ -35,11 +35,11 @@ class Cascade(Linear):
         return 0.0 if self.zero_phase else None
 
     def apply(self, signal: Floats) -> Floats:
-        # Each part has its own way with the ends of a signal.
-        return reduce(lambda passed, part: part.apply(passed), self.parts, signal)
+        # Apply each part separately, since each pads the ends of the signal in its own way.
+        return reduce(lambda filtered, part: part.apply(filtered), self.parts, signal)
 
     def forward(self, signal: Floats) -> Floats:
-        return reduce(lambda passed, part: part.forward(passed), self.parts, signal)
+        return reduce(lambda filtered, part: part.forward(filtered), self.parts, signal)
 
     def forward_response(self, frequencies_hz: Floats) -> Complexes:
         return np.asarray(np.prod([p.forward_response(frequencies_hz) for p in self.parts], axis=0))
@@ -69,7 +69,7 @@ class Cascade(Linear):
 
 
 def in_series(*parts: Iir | Fir) -> Iir | Fir | Cascade:
-    """Return the parts as one design. They share a rate, a direction and a word."""
+    """Return the parts as one design. They must share a rate, a phase mode and a word length."""
     if len(parts) == 1:
         return parts[0]
     return Cascade(
@@ -92,15 +92,19 @@ def _sketches(parts: tuple[Iir | Fir, ...]) -> tuple[Sketch, ...]:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AdaptiveCascade(Adaptive):
-    """An adaptive filter and then the stages, which would otherwise weaken what it follows."""
+    """An adaptive filter, then the high-pass and low-pass, which would weaken the hum it tracks."""
 
     adaptive: Adaptive
     stages: Linear
 
     @property
     def exact_delay(self) -> float | None:
-        own, of_stages = self.adaptive.exact_delay, self.stages.exact_delay
-        return None if own is None or of_stages is None else own + of_stages
+        adaptive_delay, stages_delay = self.adaptive.exact_delay, self.stages.exact_delay
+        return (
+            None
+            if adaptive_delay is None or stages_delay is None
+            else adaptive_delay + stages_delay
+        )
 
     @property
     def passes_clean_signal(self) -> bool:
@@ -124,8 +128,8 @@ class AdaptiveCascade(Adaptive):
         self.adaptive.require_length(n_samples)
 
     def report(self) -> tuple[Fact, ...]:
-        of_stages = (
-            ("Stages run" if what == "Runs" else what, value)
-            for what, value in self.stages.report()
+        stage_facts = (
+            ("Stages run" if label == "Runs" else label, value)
+            for label, value in self.stages.report()
         )
-        return (*self.adaptive.report(), *of_stages)
+        return (*self.adaptive.report(), *stage_facts)

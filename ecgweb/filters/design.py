@@ -1,4 +1,4 @@
-"""What a filter family is, and what it hands to the rest of the package."""
+"""The base classes: a `Family` holds a filter's settings, and makes a `Design` for a rate."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ from ecgweb.arrays import Floats, bridge_gaps
 from ecgweb.errors import Remedy
 from ecgweb.settings.declaring import Group, Shortcut
 
-# One line of the report on a design: what, and its value in words.
+# One line of a design's report: a label, and its value as text.
 Fact = tuple[str, str]
 # Filters the next block of one lead, and remembers its state. NaN goes in and out at a gap.
 BlockFilter = Callable[[Floats], Floats]
@@ -20,6 +20,8 @@ _STREAM_CHUNK = 500_000
 
 @dataclass(frozen=True)
 class Curve:
+    """One line, or set of points, in a `Sketch`."""
+
     name: str
     x: Floats
     y: Floats
@@ -44,16 +46,16 @@ class Design(ABC):
     fs_hz: float
     facts: tuple[Fact, ...] = ()
     notes: tuple[str, ...] = ()
-    # Warnings that the design will not do, each with the settings that would.
+    # Warnings about the design, each with the settings that would fix it.
     remedies: tuple[Remedy, ...] = ()
-    # Gives plots of how the design was reached; called only if someone looks.
+    # Returns plots that explain the design. It is a function, so that they are computed on demand.
     sketch: Callable[[], tuple[Sketch, ...]] = tuple
     # The cutoff of its high-pass stage, if it has one.
     highpass_hz: float | None = None
 
     @abstractmethod
     def apply(self, signal: Floats) -> Floats:
-        """Return the filtered signal, bridged across any gaps: the caller puts them back."""
+        """Return the filtered signal. Gaps are interpolated, and the caller restores them."""
 
     @property
     @abstractmethod
@@ -66,12 +68,12 @@ class Design(ABC):
         return False
 
     def report(self) -> tuple[Fact, ...]:
-        """Return what was really designed."""
+        """Return labelled lines that describe the filter as designed."""
         return self.facts
 
     @property
     def adapts(self) -> bool:
-        """Whether `sketch_on` has anything to show."""
+        """Whether the filter adapts to the signal, so that `sketch_on` has plots to show."""
         return False
 
     def sketch_on(self, signal: Floats, start_s: float, unit: str) -> tuple[Sketch, ...]:
@@ -84,7 +86,7 @@ class Design(ABC):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Adaptive(Design):
-    """A filter that follows the signal, and so has no response or coefficients of its own."""
+    """A filter that adapts to the signal, and so has no fixed response or coefficients."""
 
     @property
     def adapts(self) -> bool:
@@ -92,12 +94,12 @@ class Adaptive(Design):
 
     @property
     def passes_clean_signal(self) -> bool:
-        """Whether it leaves a signal without hum as it is, and so does its harm only under hum."""
+        """Whether a signal without hum passes unchanged, so that it distorts only under hum."""
         return True
 
     @abstractmethod
     def stream(self, read: Callable[[int, int], Floats], n_samples: int) -> Iterator[Floats]:
-        """Return a long signal filtered, in consecutive chunks, with its gaps."""
+        """Filter a long signal, read by `read(start, stop)`, and yield chunks with their gaps."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -127,14 +129,14 @@ class CausalAdaptive(Adaptive):
 
 @dataclass(frozen=True)
 class Family(Group, ABC):
-    """The settings of one kind of filter, and the way from them to a design."""
+    """One kind of filter: its settings as fields, and `design` to build it for a rate."""
 
     name: ClassVar[str]
     label: ClassVar[str]
 
     @property
     def required_fs_hz(self) -> float | None:
-        """The one rate that it can run at, if it has one. An excerpt is resampled to that."""
+        """The only sampling rate that it supports, if any. An excerpt is resampled to it."""
         return None
 
     @abstractmethod
@@ -144,6 +146,6 @@ class Family(Group, ABC):
 
 def made_for(label: str, **settings: Any) -> Shortcut:
     """Return a button that opens the record, rate and interference that a family was made for."""
-    # What was said of the present record would be wrong of that one.
-    of_the_record = ("channel", "fs", "unit", "gap_value", "species", "start", "zoom", "resample")
-    return Shortcut.to(label, **dict.fromkeys(of_the_record) | {"preprocess": "none"} | settings)
+    # Reset these, since they describe the current record and would be wrong for the new one.
+    record_settings = ("channel", "fs", "unit", "gap_value", "species", "start", "zoom", "resample")
+    return Shortcut.to(label, **dict.fromkeys(record_settings) | {"preprocess": "none"} | settings)

@@ -14,11 +14,13 @@ from ecgweb.settings.kinds import Number
 
 # A Hamming window's transition is this many times fs/taps wide.
 _HAMMING_TRANSITION = 3.3
-_NOTABLE_BOOST = 1.05
+_NOTABLE_GAIN = 1.05
 
 
 @dataclass(frozen=True)
 class FirNotch(Notch):
+    """One windowed-sinc band-stop for each centre, convolved into one set of taps."""
+
     name = "fir-notch"
     label = "FIR notch"
 
@@ -43,7 +45,7 @@ class FirNotch(Notch):
             features_hz=tuple(
                 (center, max(center / self.q, narrowest_hz)) for center in centers_hz
             ),
-            notes=(*notes, *_boost_notes(taps, self.taps)),
+            notes=(*notes, *_amplification_notes(taps, self.taps)),
             facts=(
                 ("Type", f"Hamming-window band-stop, {self.taps} taps per notch{cascade}"),
                 ("Edges asked for", bands_in_words(bands_hz)),
@@ -52,12 +54,13 @@ class FirNotch(Notch):
         )
 
 
-def _boost_notes(taps: Floats, taps_per_notch: int) -> tuple[str, ...]:
-    # The window method scales to unit gain at 0 Hz, which a notch too wide for its centre covers.
-    boost = float(np.abs(np.fft.rfft(taps, 4 * taps.size)).max())
-    if boost < _NOTABLE_BOOST:
+def _amplification_notes(taps: Floats, taps_per_notch: int) -> tuple[str, ...]:
+    """Return a warning if the filter's peak gain is noticeably above 1."""
+    # firwin scales to unit gain at 0 Hz. If the notch reaches 0 Hz, that raises all other gains.
+    peak_gain = float(np.abs(np.fft.rfft(taps, 4 * taps.size)).max())
+    if peak_gain < _NOTABLE_GAIN:
         return ()
     return (
         f"{taps_per_notch} taps cannot tell this notch from 0 Hz, so the filter amplifies higher "
-        f"frequencies up to {boost:.3g} times. Use more taps, a higher centre or a lower rate.",
+        f"frequencies up to {peak_gain:.3g} times. Use more taps, a higher centre or a lower rate.",
     )

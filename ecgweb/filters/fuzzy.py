@@ -15,24 +15,29 @@ from ecgweb.settings.kinds import Choice, Number, write
 
 PAPER_FS_HZ = 250.0
 PROTOTYPE_TAPS = 21
+# The names of the fuzzy rules, by the number of taps.
 _RULES = {3: ("Centre", "Edge"), 5: ("Centre", "Short edge", "Long edge")}
 
 
 @dataclass(frozen=True)
-class Published:
+class PublishedFilter:
+    """A short filter's taps as the paper prints them, and the cutoff of its prototype."""
+
     cutoff_hz: float
     taps: tuple[float, ...]
 
 
 PUBLISHED = {
-    "qrs-d3": Published(37, (0.1007, 0.2316, 0.1007)),
-    "qrs-d5": Published(37, (-0.0141, 0.1884, 0.3275, 0.1884, -0.0141)),
-    "pt-d3": Published(10, (0.0369, 0.0771, 0.0369)),
+    "qrs-d3": PublishedFilter(37, (0.1007, 0.2316, 0.1007)),
+    "qrs-d5": PublishedFilter(37, (-0.0141, 0.1884, 0.3275, 0.1884, -0.0141)),
+    "pt-d3": PublishedFilter(10, (0.0369, 0.0771, 0.0369)),
 }
 
 
 @dataclass(frozen=True)
 class Fuzzy(Family):
+    """A low-pass of 3 or 5 taps, which are the centroids of fuzzy rules fitted to a long one."""
+
     name = "fuzzy"
     label = "Fuzzy low-pass"
 
@@ -87,7 +92,7 @@ class Fuzzy(Family):
         )
 
     def _require_main_lobe(self, fs_hz: float) -> None:
-        # Each rule needs a sample of the main lobe to fit.
+        """Refuse a cutoff so high that the main lobe has fewer samples than there are rules."""
         highest_hz = fs_hz / (self.taps - 1)
         if self.cutoff >= highest_hz:
             raise InputError(
@@ -115,7 +120,7 @@ def main_lobe_width(cutoff: float) -> float:
 
 
 def memberships(distances: Floats, cutoff: float, n_taps: int) -> Floats:
-    """Return one column a rule: triangles that peak at 0, 1/R, … of the main lobe.
+    """Return each rule's membership as a column: R triangles, at 0, 1/R, … of the main lobe.
 
     The last is held at 1. Each row sums to 1, and all weights and output areas are equal,
     so these are also the P_j(n) of the additive model.
@@ -140,6 +145,7 @@ def fit_taps(cutoff: float, n_taps: int) -> Floats:
 
 
 def unit_gain(taps: Floats) -> Floats:
+    """Return the taps scaled to a gain of 1 at 0 Hz."""
     return taps / float(taps.sum())
 
 
@@ -149,6 +155,7 @@ def gain_error(taps: Floats, cutoff: float) -> float:
 
 
 def _gain(taps: Floats) -> Floats:
+    """Return the magnitude response at 129 frequencies from 0 Hz to Nyquist, with 1 at 0 Hz."""
     return np.abs(np.fft.rfft(unit_gain(taps), 256))
 
 
@@ -163,6 +170,7 @@ def _report(name: str, taps: Floats, cutoff: float, fs_hz: float) -> tuple[Fact,
 
 
 def _sketches(name: str, taps: Floats, cutoff: float, fs_hz: float) -> tuple[Sketch, ...]:
+    """Return plots of the memberships, the fit, and the gain beside the prototype's."""
     distances = np.linspace(0, min(main_lobe_width(cutoff), 10), 61)
     weights = memberships(distances, cutoff, taps.size)
     rules = zip(_RULES[taps.size], weights.T, strict=True)

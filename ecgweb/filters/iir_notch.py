@@ -14,6 +14,8 @@ from ecgweb.settings.kinds import Choice
 
 @dataclass(frozen=True)
 class IirNotch(Notch):
+    """One Butterworth band-stop for each centre, in series."""
+
     name = "iir-notch"
     label = "IIR notch"
 
@@ -63,7 +65,7 @@ class IirNotch(Notch):
 
 
 def null_hz(band_hz: tuple[float, float], fs_hz: float) -> float:
-    """Return where a bilinear band-stop is zero: the geometric mean of its warped edges."""
+    """Return a bilinear band-stop's null frequency: the geometric mean of its warped edges."""
     low, high = (math.tan(math.pi * edge_hz / fs_hz) for edge_hz in band_hz)
     return math.atan(math.sqrt(low * high)) * fs_hz / math.pi
 

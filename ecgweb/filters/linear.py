@@ -1,4 +1,4 @@
-"""Linear filters: second-order sections or taps, run forward or both ways."""
+"""Linear filters, as second-order sections or FIR taps, run causally or with zero phase."""
 
 import math
 from abc import abstractmethod
@@ -27,9 +27,9 @@ class Linear(Design):
     """A filter with a fixed frequency response."""
 
     zero_phase: bool = False
-    # Where the response turns quickly, as (centre, width): plots sample densely there.
+    # The (centre, width) of each notch or steep edge. Plots sample the response densely there.
     features_hz: tuple[tuple[float, float], ...] = ()
-    # What its coefficients were rounded to, and the design as it was before that.
+    # The number format that the coefficients were rounded to, and the design before rounding.
     word: str = "double"
     exact: "Linear | None" = None
 
@@ -40,16 +40,16 @@ class Linear(Design):
     @property
     @abstractmethod
     def memory(self) -> int:
-        """The number of samples after which the past no longer matters."""
+        """The effective length of the impulse response, in samples."""
 
     @property
     @abstractmethod
     def parts(self) -> "tuple[Iir | Fir, ...]":
-        """The filters that it runs, in their order."""
+        """The IIR and FIR filters that it consists of, in the order in which they run."""
 
     @abstractmethod
     def forward(self, signal: Floats) -> Floats:
-        """Filter once, as if the first value had always been there."""
+        """Filter in one causal pass, starting from a steady state."""
 
     @abstractmethod
     def forward_response(self, frequencies_hz: Floats) -> Complexes:
@@ -67,12 +67,12 @@ class Linear(Design):
         return self.apply_steady_state(bridge_gaps(signal))
 
     def apply_steady_state(self, signal: Floats) -> Floats:
-        """Filter as if the first value had always been there, and the last stayed for ever."""
+        """Filter a signal without gaps, extending it at both ends with its end values."""
         if not self.zero_phase:
             return self.forward(signal)
         # Let the forward pass ring out, or the backward pass would start from a cut-off tail.
-        held = np.pad(signal, (0, min(self.memory, signal.size)), mode="edge")
-        return self.forward(self.forward(held)[::-1])[::-1][: signal.size]
+        padded = np.pad(signal, (0, min(self.memory, signal.size)), mode="edge")
+        return self.forward(self.forward(padded)[::-1])[::-1][: signal.size]
 
     def response(self, frequencies_hz: Floats) -> Complexes:
         """Return the complex gain as applied. Above Nyquist it repeats, as an alias would."""
@@ -86,7 +86,7 @@ class Linear(Design):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Iir(Linear):
-    """A recursive filter, in sections because one high-order polynomial blows up."""
+    """A recursive filter, as second-order sections, which stay accurate at high orders."""
 
     sos: Floats
 
@@ -104,6 +104,7 @@ class Iir(Linear):
 
     @cached_property
     def pole_radius(self) -> float:
+        """The magnitude of the largest pole."""
         return float(np.abs(_section_roots(self.sos[:, 3:])).max())
 
     @property
@@ -127,12 +128,12 @@ class Iir(Linear):
         return self.forward_from(self.initial_level(signal), signal)
 
     def initial_level(self, signal: Floats) -> float:
-        """Return the level at which the signal is taken to have lain before it began."""
+        """Return the constant input that is assumed to precede the signal."""
         return float(signal[0])
 
     def forward_from(self, level: float, signal: Floats) -> Floats:
-        """Filter once, as if the signal had always lain at this level."""
-        # Filtering the departure from the level is a start from the steady state.
+        """Filter in one causal pass, from the steady state for a constant input of `level`."""
+        # By linearity, filtering `signal - level` from rest equals a start from the steady state.
         output: Floats = dsp.sosfilt(self.sos, signal - level)
         output += self.gain_at_dc * level
         return output
@@ -162,11 +163,11 @@ class IntegerTaps:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fir(Linear):
-    """A finite filter. If its taps are symmetric, its delay is the same at every frequency."""
+    """An FIR filter. If its taps are symmetric, its delay is the same at every frequency."""
 
     taps: Floats
     integers: IntegerTaps | None = None
-    # The setting to blame when a record is shorter than the filter.
+    # The setting that the error names when a record is shorter than the filter.
     length_setting: str = "taps"
 
     @property
@@ -192,9 +193,9 @@ class Fir(Linear):
         return self.order
 
     def forward(self, signal: Floats) -> Floats:
-        held = np.pad(signal, (self.order, 0), mode="edge")
+        padded = np.pad(signal, (self.order, 0), mode="edge")
         convolve = np.convolve if self.taps.size < 64 else dsp.oaconvolve
-        return np.asarray(convolve(held, self.taps, mode="valid"))
+        return np.asarray(convolve(padded, self.taps, mode="valid"))
 
     def forward_response(self, frequencies_hz: Floats) -> Complexes:
         # SciPy's freqz loops over the taps. Folded into a square, they take one matrix product.
@@ -226,4 +227,5 @@ def stability_fact(pole_radius: float) -> Fact:
 
 
 def _section_roots(quadratics: Floats) -> Complexes:
+    """Return the roots of all the quadratics, which are given one per row."""
     return np.concatenate([np.roots(row) for row in quadratics]).astype(complex)

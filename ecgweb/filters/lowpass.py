@@ -1,4 +1,4 @@
-"""IIR low-passes of least order, whose edges follow the rate (Tibamoso Pedraza, 2007)."""
+"""Minimum-order IIR low-passes, with edges set by the sampling rate (Tibamoso Pedraza, 2007)."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -12,8 +12,9 @@ from ecgweb.settings.declaring import declare
 from ecgweb.settings.kinds import Number
 
 MAX_ORDER = 48
+# The highest sampling rate that the paper's rule covers.
 _RULE_ENDS_HZ = 1200
-_LEAST_ORDER = {"butter": dsp.buttord, "cheby1": dsp.cheb1ord, "ellip": dsp.ellipord}
+_ORDER_ESTIMATORS = {"butter": dsp.buttord, "cheby1": dsp.cheb1ord, "ellip": dsp.ellipord}
 
 
 def rule_edges_hz(fs_hz: float) -> tuple[float, float]:
@@ -27,6 +28,8 @@ def rule_edges_hz(fs_hz: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class LowPass(Family):
+    """The settings and design that the Butterworth, Chebyshev and elliptic low-passes share."""
+
     # SciPy's name for the analogue prototype.
     prototype: ClassVar[str]
 
@@ -68,9 +71,9 @@ class LowPass(Family):
     )
 
     def least_order(self, fs_hz: float) -> tuple[int, float]:
-        """Return the least order that meets the edges, and the cutoff in Hz to design it at."""
-        find = _LEAST_ORDER[self.prototype]
-        order, cutoff_hz = find(*self._edges_hz(fs_hz), self.ripple, self.attenuation, fs=fs_hz)
+        """Return the minimum order that meets the specification, and its cutoff in Hz."""
+        estimate = _ORDER_ESTIMATORS[self.prototype]
+        order, cutoff_hz = estimate(*self._edges_hz(fs_hz), self.ripple, self.attenuation, fs=fs_hz)
         return int(order), float(cutoff_hz)
 
     def design(self, fs_hz: float, mains_hz: float) -> Iir:
@@ -92,13 +95,17 @@ class LowPass(Family):
             output="sos",
             fs=fs_hz,
         )
-        beyond_rule = fs_hz > _RULE_ENDS_HZ and None in (self.passband, self.stopband)
-        note = f"The paper's rule ends at {_RULE_ENDS_HZ} Hz; its last edges serve at {fs_hz:g} Hz."
+        notes = []
+        if fs_hz > _RULE_ENDS_HZ and None in (self.passband, self.stopband):
+            notes.append(
+                f"The paper's rule ends at {_RULE_ENDS_HZ} Hz; "
+                f"its last edges serve at {fs_hz:g} Hz."
+            )
         return Iir(
             fs_hz=fs_hz,
             sos=sos,
             features_hz=((stop_hz, stop_hz - pass_hz),),
-            notes=(note,) if beyond_rule else (),
+            notes=tuple(notes),
             facts=(
                 ("Type", f"{self.label}, order {order}: the least that will do"),
                 ("Pass band", f"to {pass_hz:g} Hz, within {self.ripple:g} dB"),
@@ -108,6 +115,7 @@ class LowPass(Family):
         )
 
     def _edges_hz(self, fs_hz: float) -> tuple[float, float]:
+        """Return the validated pass-band and stop-band edges, by the paper's rule if not set."""
         rule_pass_hz, rule_stop_hz = rule_edges_hz(fs_hz)
         pass_hz, stop_hz = self.passband or rule_pass_hz, self.stopband or rule_stop_hz
         for setting, edge_hz in (("passband", pass_hz), ("stopband", stop_hz)):

@@ -13,12 +13,12 @@ MOST_CENTERS = 8
 
 
 def with_two_harmonics(center_hz: float) -> tuple[float, ...]:
-    """Return the centres of the paper's bank."""
+    """Return a centre with its second and third harmonics, as in the paper's notch bank."""
     return tuple(round(multiple * center_hz, 6) for multiple in (1, 2, 3))
 
 
-def _with_harmonics(present: Values) -> Values:
-    """Return the paper's bank on the lowest centre, and any other line that its hum has."""
+def _add_harmonics(present: Values) -> Values:
+    """Set `centers` to the lowest one and two harmonics, plus any other lines of the same hum."""
     try:
         lowest_hz = min(Notch.declared()["centers"].read(present.get("centers")))
     except InputError:
@@ -48,12 +48,12 @@ class Notch(Family):
         shortcuts=(
             Shortcut.to("50 Hz", centers=50, mains=50),
             Shortcut.to("60 Hz", centers=60, mains=60),
-            Shortcut("with harmonics", _with_harmonics),
+            Shortcut("with harmonics", _add_harmonics),
         ),
     )
 
     def usable_centers(self, fs_hz: float) -> tuple[list[float], tuple[str, ...]]:
-        """Return the centres whose notches end below Nyquist, and a note on each other one."""
+        """Return the centres whose notches fit below Nyquist, and a note on each one dropped."""
         kept = [center for center in self.centers if self._rate_needed_hz(center) < fs_hz]
         if not kept:
             lowest_hz = min(self.centers)
@@ -74,7 +74,8 @@ class Notch(Family):
         return kept, notes
 
     def _rate_needed_hz(self, center_hz: float) -> float:
-        # The hair's breadth keeps rounding from letting an edge sit exactly on Nyquist.
+        """Return the sampling rate that puts this notch's upper edge at Nyquist."""
+        # The tiny margin keeps rounding from letting an edge sit exactly on Nyquist.
         return 2 * band_edges_hz(center_hz, self.q)[1] * (1 + 1e-9)
 
 

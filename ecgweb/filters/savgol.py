@@ -15,16 +15,19 @@ from ecgweb.filters.linear import Fir, IntegerTaps
 from ecgweb.settings.declaring import Shortcut, Values, declare
 from ecgweb.settings.kinds import Number
 
-_MOST_LISTED = 25
+_MAX_LISTED_TAPS = 25
 
 
 def _put_null_on(mains_hz: int, present: Values) -> Values:
+    """Return the settings that resample the record so that the first null is on the mains."""
     rate_hz = SavitzkyGolay.read(present).rate_for_null_hz(mains_hz)
     return {"resample": round(rate_hz, 2), "mains": mains_hz}
 
 
 @dataclass(frozen=True)
 class SavitzkyGolay(Family):
+    """A smoother that fits a polynomial to each window of samples, by least squares."""
+
     name = "savgol"
     label = "Savitzky-Golay"
 
@@ -58,8 +61,8 @@ class SavitzkyGolay(Family):
         integers = self.integer_taps()
         taps = _as_floats(integers)
         null = first_null(taps)
-        listed = ", ".join(map(str, integers.numerators[:_MOST_LISTED]))
-        if self.window > _MOST_LISTED or len(listed) > 240:
+        listed = ", ".join(map(str, integers.numerators[:_MAX_LISTED_TAPS]))
+        if self.window > _MAX_LISTED_TAPS or len(listed) > 240:
             listed = listed[:240].rpartition(", ")[0] + ", … (all are in the export)"
         return Fir(
             fs_hz=fs_hz,
@@ -77,6 +80,7 @@ class SavitzkyGolay(Family):
         )
 
     def integer_taps(self) -> IntegerTaps:
+        """Return the taps exactly, as integers over a common divisor."""
         if self.degree >= self.window:
             raise InputError(
                 f"A fit of degree {self.degree} needs more than {self.degree} samples; the window "
@@ -98,7 +102,7 @@ class SavitzkyGolay(Family):
 
 
 def noise_gain(taps: Floats) -> float:
-    """Return the rms that is left of white noise: √Σh²."""
+    """Return the rms gain for white noise: √Σh²."""
     return float(np.linalg.norm(taps))
 
 
@@ -123,14 +127,15 @@ def _exact_taps(degree: int, window: int) -> IntegerTaps:
     """
     offsets = range(window // 2 + 1)
     half = [Fraction(0)] * len(offsets)
-    before, polynomial = [Fraction(0)] * len(offsets), [Fraction(1)] * len(offsets)
+    previous, polynomial = [Fraction(0)] * len(offsets), [Fraction(1)] * len(offsets)
     energy = Fraction(window)
     for k in range(degree + 1):
+        # The coefficient of the three-term recurrence, which is also ‖p_k‖² / ‖p_(k−1)‖².
         step = Fraction(k**2 * (window**2 - k**2), 4 * (4 * k**2 - 1))
         energy *= step or 1
         weight = polynomial[0] / energy
         half = [tap + weight * value for tap, value in zip(half, polynomial, strict=True)]
-        before, polynomial = polynomial, [n * polynomial[n] - step * before[n] for n in offsets]
+        previous, polynomial = polynomial, [n * polynomial[n] - step * previous[n] for n in offsets]
     divisor = math.lcm(*(tap.denominator for tap in half))
     return IntegerTaps(tuple(int(tap * divisor) for tap in half[:0:-1] + half), divisor)
 
