@@ -21,33 +21,35 @@ def add_flags(
 ) -> None:
     """Add one flag for each setting of the groups, under one heading.
 
-    `defaults` are those in which this command differs from the declarations.
+    `defaults` overrides, in the help, the declared defaults that this command changes.
     """
     # Families may share a name, each with a range and a default of its own.
-    owners: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    families_by_help: dict[str, dict[str, list[str]]] = defaultdict(dict)
     for group in groups:
         for name, setting in group.declared().items():
             if name not in skip:
                 meaning = _help(setting, (defaults or {}).get(name))
-                owners[name][meaning] += [group.name] if issubclass(group, Family) else []
+                families = families_by_help[name].setdefault(meaning, [])
+                if issubclass(group, Family):
+                    families.append(group.name)
     # So that a list may begin with a minus sign, as it may from Python 3.14 on.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     section = parser.add_argument_group(title)
-    for name, meanings in owners.items():
+    for name, meanings in families_by_help.items():
         text = " ".join(
             f"[{', '.join(families)}] {meaning}" if families else meaning
             for meaning, families in meanings.items()
         )
         section.add_argument(
             f"--{name.replace('_', '-')}",
-            action=_Collect,
+            action=_CollectSetting,
             metavar="X",
             help=text.replace("%", "%%"),
         )
     parser.set_defaults(values={})
 
 
-class _Collect(argparse.Action):
+class _CollectSetting(argparse.Action):
     """Gathers the settings given, as text, in `arguments.values`."""
 
     def __call__(
@@ -61,6 +63,7 @@ class _Collect(argparse.Action):
 
 
 def _help(setting: Setting, default: str | None) -> str:
+    """Return a flag's help: what it does, what it accepts, and its default."""
     if isinstance(setting.kind, Parsed):
         return f"{setting.help} Give {setting.kind.describe()}."
     default = default or write(setting.default) or setting.blank

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
+    """Recompute the chosen papers, and return their findings as text, CSV or JSON."""
     source, load = Source(record=arguments.record, **arguments.values), cache(load_reference)
     found = {}
     for paper, recompute in PAPERS.items():
@@ -40,10 +41,10 @@ def run(arguments: argparse.Namespace) -> Output:
     data = {"record": source.record, "papers": [describe(*item) for item in found.items()]}
     if arguments.csv:
         return Output(data, as_csv(found, label(source.record)).rstrip("\n"))
-    return Output(data, "\n\n\n".join(_paper(*item, source) for item in found.items()))
+    return Output(data, "\n\n\n".join(_format_paper(*item, source) for item in found.items()))
 
 
-def _paper(paper: Paper, findings: Findings, source: Source) -> str:
+def _format_paper(paper: Paper, findings: Findings, source: Source) -> str:
     heading = f"Claims, judged on {label(source.record)}" if paper is notch.PAPER else "Claims"
     claims = [
         f"{_wrapped(f'{claim.verdict}: {claim.statement}')}\n{_wrapped(claim.evidence, '    ')}"
@@ -52,14 +53,17 @@ def _paper(paper: Paper, findings: Findings, source: Source) -> str:
     return paragraphs(
         f"{paper.title}\n{'=' * len(paper.title)}",
         *map(_wrapped, (paper.citation, paper.summary, paper.caveat)),
-        *map(_table, findings.tables),
+        *map(_format_table, findings.tables),
         "\n".join([heading, *claims]) if claims else "",
     )
 
 
-def _table(one: Table) -> str:
-    rows = [("", "", *one.columns), *((row.source, row.label, *row.texts()) for row in one.rows)]
-    return f"{one.title}\n{table(rows)}\n{_wrapped(one.note)}".rstrip()
+def _format_table(results: Table) -> str:
+    rows = [
+        ("", "", *results.columns),
+        *((row.source, row.label, *row.texts()) for row in results.rows),
+    ]
+    return f"{results.title}\n{table(rows)}\n{_wrapped(results.note)}".rstrip()
 
 
 def _wrapped(text: str, indent: str = "") -> str:

@@ -1,4 +1,4 @@
-"""`ecgweb score`: one experiment."""
+"""`ecgweb score`: run one filter on one record, and print its measures."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""`ecgweb serve`: the dashboard."""
+"""`ecgweb serve`: start the dashboard."""
 
 import argparse
 import json
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
+    """Serve until interrupted, and then exit the process."""
     # Imported here, so that `ecgweb serve --help` need not wait for Dash.
     from ecgweb.web.serving import serve
 

@@ -1,4 +1,4 @@
-"""What a user wants of a hum filter."""
+"""The requirements that a recommended hum filter must meet."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,14 @@ from ecgweb.settings.kinds import Number, Numbers
 
 
 def _papers_tolerance(present: Values) -> Values:
+    """Set `tolerance` to the paper's ±5% of the mains frequency."""
     return {"tolerance": round(MAINS_TOLERANCE * Method.read(present).mains, 6)}
 
 
 @dataclass(frozen=True)
 class Goal(Group):
+    """The settings of the trade-off: the rejection wanted, the mains tolerance, the delay limit."""
+
     rejection: float = declare(
         20.0,
         Number(1, 100, "dB"),

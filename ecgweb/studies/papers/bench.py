@@ -1,4 +1,4 @@
-"""Run a paper's experiments, and turn their results into traces."""
+"""Helpers that the papers share: run an experiment, and turn its result into plot data."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -14,25 +14,27 @@ from ecgweb.filters.linear import Linear
 from ecgweb.studies.papers.findings import Plot, Trace, Written
 
 
-def experiment(load: Loader, **values: Any) -> Result:
-    """The papers worked on records without hum, so any large hum is taken out first."""
+def run_experiment(load: Loader, **values: Any) -> Result:
+    """Run one experiment. Any large hum is removed first, as the papers' records had none."""
     settings = Settings.of(**values)
     reference = load(settings.excerpt)
     return run(settings, replace(reference, hum=None) if reference.has_large_hum else reference)
 
 
-def written(**values: Any) -> Written:
+def link_settings(**values: Any) -> Written:
+    """Return these settings as text for a link to the Explore page."""
     return Settings.of(**values).written()
 
 
 def linear_design(fs_hz: float, **values: Any) -> Linear:
+    """Return the filter that these settings give, which must be linear."""
     design = Settings.of(**values).design(fs_hz)
     assert isinstance(design, Linear)
     return design
 
 
-def stretch(result: Result, signal: Floats, width_s: float) -> tuple[Floats, Floats]:
-    """Return the times and values of a stretch that opens shortly before the first scored beat."""
+def strip_points(result: Result, signal: Floats, width_s: float) -> tuple[Floats, Floats]:
+    """Return the times and values of `width_s` of a signal, from just before the first beat."""
     reference = result.reference
     beats = reference.beats
     first = max(0, round(beats.peaks[0] - 0.4 * beats.interval)) if beats else 0
@@ -43,7 +45,7 @@ def stretch(result: Result, signal: Floats, width_s: float) -> tuple[Floats, Flo
 
 @lru_cache(maxsize=8)
 def _times_s(n_samples: int, fs_hz: float) -> Floats:
-    # Strips that share one axis are pickled with one copy of it.
+    """Return a time axis. It is cached so that strips share one array, which is pickled once."""
     return np.arange(n_samples) / fs_hz
 
 
@@ -56,9 +58,9 @@ def before_and_after(result: Result, title: str, caption: str, width_s: float = 
         y_label="mV",
         layout="strips",
         traces=(
-            Trace("Clean", *stretch(result, result.reference.recorded, width_s), "reference"),
-            Trace("Input", *stretch(result, result.input, width_s), "input"),
-            Trace("Filtered", *stretch(result, result.aligned, width_s), "output"),
+            Trace("Clean", *strip_points(result, result.reference.recorded, width_s), "reference"),
+            Trace("Input", *strip_points(result, result.input, width_s), "input"),
+            Trace("Filtered", *strip_points(result, result.aligned, width_s), "output"),
         ),
         links={"Open in Explore": result.settings.written()},
     )

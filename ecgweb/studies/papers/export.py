@@ -1,4 +1,4 @@
-"""The papers' findings as JSON's plain values, or as CSV."""
+"""Convert the papers' findings to JSON-ready dictionaries, or to CSV."""
 
 import csv
 import dataclasses
@@ -11,7 +11,7 @@ from ecgweb.studies.papers.findings import Findings, Paper
 
 
 def describe(paper: Paper, findings: Findings) -> dict[str, Any]:
-    """Return all but the curves, for which each experiment's settings stand."""
+    """Return a paper's findings as a JSON-ready dictionary. Plots give settings, not points."""
     return dataclasses.asdict(paper) | {
         "tables": [
             {
@@ -36,7 +36,7 @@ def describe(paper: Paper, findings: Findings) -> dict[str, Any]:
 
 
 def as_csv(papers: Mapping[Paper, Findings], judged_on: str) -> str:
-    """Return one line a figure, in full precision, and one a claim: 1 if it holds in full."""
+    """Return CSV with a row for each table cell, and for each claim (1 if it holds in full)."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["paper", "table", "row", "column", "source", "value", "evidence"])

@@ -5,12 +5,14 @@ from typing import Literal
 
 from ecgweb.arrays import Floats
 
-# The settings that open an experiment in Explore, as they stand in a link.
+# The settings that open an experiment in Explore, as text for a link.
 Written = dict[str, str]
 
 
 @dataclass(frozen=True)
 class Paper:
+    """A paper's citation and summary, as the Papers page shows them."""
+
     key: str
     title: str
     citation: str
@@ -21,16 +23,17 @@ class Paper:
 
 @dataclass(frozen=True)
 class Row:
-    """Figures that are all published or all computed, so that neither can pass for the other."""
+    """One row of a table. Its values are all published or all computed, never a mixture."""
 
     source: Literal["published", "computed"]
     label: str
     values: tuple[float | None, ...]
     format_spec: str
-    # One a value, where Explore can show it.
+    # For each value, the settings that reproduce it in Explore. Empty if Explore cannot show them.
     settings: tuple[Written, ...] = ()
 
     def texts(self) -> list[str]:
+        """Return the values formatted for display."""
         return [
             "" if value is None else format(value, f"z{self.format_spec}").replace("-", "−")
             for value in self.values
@@ -39,6 +42,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
+    """A table of published and computed values."""
+
     title: str
     columns: tuple[str, ...]
     rows: tuple[Row, ...]
@@ -64,17 +69,19 @@ class Claim:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """One curve of a `Plot`."""
+
     name: str
     x: Floats
     y: Floats
-    # A role in the pipeline, or a place in a series of like things.
+    # The signal's role, which has a fixed colour, or an index into the palette for series.
     colour: Literal["reference", "input", "output"] | int
     style: Literal["line", "dashed", "dots"] = "line"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plot:
-    """One experiment, redrawn."""
+    """The data and labels of one figure, with links that open its experiments in Explore."""
 
     title: str
     caption: str
@@ -89,6 +96,8 @@ class Plot:
 
 @dataclass(frozen=True, kw_only=True)
 class Findings:
+    """All the tables, plots and claims of one paper."""
+
     tables: tuple[Table, ...]
     plots: tuple[Plot, ...]
     claims: tuple[Claim, ...] = ()

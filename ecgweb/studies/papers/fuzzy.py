@@ -33,6 +33,7 @@ DESIGNS = {
     "PT-D3": (10, 3, 6.6),
     "PT-D5": (10, 5, None),
 }
+# By cutoff in Hz: the centre tap, its neighbour, and the lowest tap.
 _PUBLISHED_PROTOTYPES = {37: (0.2960, 0.2500, -0.0363), 10: (0.0800, 0.0776, None)}
 _SETTINGS: dict[str, Any] = {
     "record": "mitdb-100",
@@ -43,8 +44,9 @@ _SETTINGS: dict[str, Any] = {
 
 
 def recompute(load: Loader) -> Findings:
+    """Return the paper's prototypes and taps beside ours, with plots of the method."""
     return Findings(
-        tables=(_taps_table(), _distances_table(), _prototypes_table()),
+        tables=(_taps_table(), _errors_table(), _prototypes_table()),
         plots=(*_method_plots(), _gain_plot("QRS-D3"), _gain_plot("QRS-D5"), *_ecg_plots(load)),
     )
 
@@ -54,6 +56,7 @@ def _published_taps(name: str) -> Floats | None:
 
 
 def _from_centre(taps: Floats) -> tuple[float | None, ...]:
+    """Return the taps at offsets 0, 1 and 2 from the centre, with None for one that is absent."""
     return (*taps[taps.size // 2 :].tolist(), None)[:3]
 
 
@@ -84,7 +87,8 @@ def _taps_table() -> Table:
     )
 
 
-def _distances_table() -> Table:
+def _errors_table() -> Table:
+    """Compare the gain errors of the published taps, our fit and a plain windowed sinc."""
     columns = []
     for name, (cutoff_hz, n_taps, _) in DESIGNS.items():
         cutoff, printed = cutoff_hz / PAPER_FS_HZ, _published_taps(name)
@@ -114,6 +118,7 @@ def _distances_table() -> Table:
 
 
 def _fit_settings(name: str) -> dict[str, Any]:
+    """Return the settings with which we fit one of `DESIGNS`."""
     return _SETTINGS | {"cutoff": DESIGNS[name][0], "taps": DESIGNS[name][1]}
 
 
@@ -122,6 +127,7 @@ def _sketches(**values: Any) -> tuple[Sketch, ...]:
 
 
 def _method_plots() -> list[Plot]:
+    """Return plots of the memberships, and of the fit to the prototype."""
     words = (
         ("Three rules", "Our memberships for QRS-D5, over the prototype's main lobe."),
         ("The fit to the prototype", "The rules' centroids are chosen to follow the dots."),
@@ -137,7 +143,7 @@ def _method_plots() -> list[Plot]:
                 Trace(curve.name, curve.x, curve.y, colour, curve.style)
                 for colour, curve in enumerate(sketch.curves)
             ),
-            links={"Open in Explore": bench.written(**_fit_settings("QRS-D5"))},
+            links={"Open in Explore": bench.link_settings(**_fit_settings("QRS-D5"))},
         )
         for (title, caption), sketch in zip(words, sketches, strict=True)
     ]
@@ -159,19 +165,20 @@ def _gain_plot(name: str) -> Plot:
             Trace("Plain sinc", plain.x, plain.y, 2, "dashed"),
         ),
         links={
-            "Open the fit": bench.written(**_fit_settings(name)),
-            "Open the published taps": bench.written(**preset),
+            "Open the fit": bench.link_settings(**_fit_settings(name)),
+            "Open the published taps": bench.link_settings(**preset),
         },
     )
 
 
 def _ecg_plots(load: Loader) -> list[Plot]:
+    """Return strips of an ECG with muscle noise, under the published and the fitted QRS-D5."""
     plots = []
     for title, values in (
         ("The published QRS-D5 on muscle noise", _SETTINGS | {"preset": "qrs-d5"}),
         ("The QRS-D5 fitted here on muscle noise", _fit_settings("QRS-D5")),
     ):
-        result = bench.experiment(load, **values, muscle=10)
+        result = bench.run_experiment(load, **values, muscle=10)
         r_loss = -(result.beat.r_height_change or 0)
         caption = (
             f"Our own trial, on MIT-BIH 100: it leaves {percent(result.interference_left)} "

@@ -38,7 +38,7 @@ PUBLISHED_B = (0.22876, 0.79321, 1.13821, 0.79321, 0.22876)
 PUBLISHED_A = (1, 0.911861, 0.981075, 0.232546, 0.093506)
 _NAMES = {family: family.label.removesuffix(" low-pass") for family in PUBLISHED_ORDERS}
 _SETTINGS: dict[str, Any] = {"record": "mitdb-100", "duration": 60, "preprocess": "none"}
-# The paper's claim, the interference, and the least and most of it that may then be left.
+# For each claim: its wording, the interference, and the range of the share left that confirms it.
 _EXPERIMENTS = {
     "A 150 Hz tone": ("is removed", {"tone": 20, "tone_frequency": 150}, (0, 0.01)),
     "A 700 Hz tone": ("aliases to 20 Hz and passes", {"tone": 20, "tone_frequency": 700}, (0.9, 1)),
@@ -47,10 +47,11 @@ _EXPERIMENTS = {
 
 
 def recompute(load: Loader) -> Findings:
+    """Return the paper's orders and coefficients beside ours, and test its three claims."""
     claims, plots = [], []
     for subject, (outcome, interference, (least, most)) in _EXPERIMENTS.items():
         results = [
-            bench.experiment(load, **_SETTINGS, filter=family.name, **interference)
+            bench.run_experiment(load, **_SETTINGS, filter=family.name, **interference)
             for family in PUBLISHED_ORDERS
         ]
         left = [result.interference_left for result in results]
@@ -68,7 +69,7 @@ def recompute(load: Loader) -> Findings:
         plots.append(bench.before_and_after(results[-1], f"{subject} on MIT-BIH 100", caption))
     return Findings(
         tables=(_orders_table(), _coefficients_table(), _cutoffs_table()),
-        plots=(*plots, _images_plot()),
+        plots=(*plots, _aliasing_plot()),
         claims=tuple(claims),
     )
 
@@ -82,7 +83,8 @@ def _orders_table() -> Table:
         }
         orders = tuple(bench.linear_design(fs_hz, **cell).order for fs_hz, cell in cells.items())
         links = tuple(
-            bench.written(**_SETTINGS, resample=fs_hz, **cell) for fs_hz, cell in cells.items()
+            bench.link_settings(**_SETTINGS, resample=fs_hz, **cell)
+            for fs_hz, cell in cells.items()
         )
         rows += [
             Row("published", _NAMES[family], published, ".0f"),
@@ -122,7 +124,8 @@ def _coefficients_table() -> Table:
     )
 
 
-def _images_plot() -> Plot:
+def _aliasing_plot() -> Plot:
+    """Plot the response beyond Nyquist, to show why the 700 Hz tone passes."""
     design = Elliptic().design(FS_HZ, 60)
     frequencies_hz, tones_hz = np.linspace(0, 3 * FS_HZ, 1081), np.array([150.0, 700.0])
     return Plot(
@@ -136,7 +139,7 @@ def _images_plot() -> Plot:
             Trace("The two tones", tones_hz, gain_db(design, tones_hz), "input", "dots"),
         ),
         links={
-            "Open in Explore": bench.written(
+            "Open in Explore": bench.link_settings(
                 **_SETTINGS, filter=Elliptic.name, tone=20, tone_frequency=700
             )
         },

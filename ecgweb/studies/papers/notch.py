@@ -6,7 +6,7 @@ from ecgweb.experiment.reference import Loader
 from ecgweb.experiment.result import Result
 from ecgweb.experiment.settings import Source
 from ecgweb.formatting import decibels, epsilon
-from ecgweb.studies.papers.bench import experiment, stretch
+from ecgweb.studies.papers.bench import run_experiment, strip_points
 from ecgweb.studies.papers.findings import Findings, Paper, Plot, Row, Table, Trace
 from ecgweb.studies.papers.notch_scores import (
     ANAESTHETISED_RAT,
@@ -15,7 +15,7 @@ from ecgweb.studies.papers.notch_scores import (
     QS,
     RAT,
     Scores,
-    as_in_paper,
+    paper_settings,
     score_filter,
 )
 
@@ -33,7 +33,7 @@ PAPER = Paper(
     "other people, so ε is comparable in shape and size only.",
 )
 
-# Rat 1, then rat 2.
+# The published ε at each of QS, for rat 1 and then rat 2.
 PUBLISHED = {
     "IIR notch": (
         (0.452076, 0.238751, 0.105013, 0.049253, 0.020249, 0.007291),
@@ -61,31 +61,34 @@ def recompute(load: Loader) -> Findings:
     """Return the tables and figures. The claims depend on a record: see `judge_claims`."""
     scores = {name: [score_filter(load, Source(rat), name) for rat in _RATS] for name in FILTERS}
     return Findings(
-        tables=(*(_table(name, rats) for name, rats in scores.items()), _human_table(load)),
+        tables=(*(_rats_table(name, rats) for name, rats in scores.items()), _human_table(load)),
         plots=(
-            *(_strips(load, RAT, "simulated rat", name, (1, 5, 10), 0.4) for name in FILTERS),
-            _strips(load, HUMAN, "human (MIT-BIH 100)", "IIR bank", (1,), 3.5),
-            _against_q(scores),
+            *(_strips_plot(load, RAT, "simulated rat", name, (1, 5, 10), 0.4) for name in FILTERS),
+            _strips_plot(load, HUMAN, "human (MIT-BIH 100)", "IIR bank", (1,), 3.5),
+            _energy_against_q_plot(scores),
         ),
     )
 
 
-def _mean(*rows: tuple[float, ...]) -> tuple[float, ...]:
+def _column_means(*rows: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(np.mean(rows, axis=0).tolist())
 
 
-def _table(name: str, rats: list[Scores]) -> Table:
+def _rats_table(name: str, rats: list[Scores]) -> Table:
+    """Compare one filter's ε at each Q on the paper's two rats and on our simulated ones."""
     return Table(
         f"{name}: residual energy ε",
         tuple(f"Q = {q}" for q in QS),
         (
             *(Row("published", f"Rat {n}", row, ".6f") for n, row in enumerate(PUBLISHED[name], 1)),
-            Row("published", "Mean of the two", _mean(*PUBLISHED[name]), ".6f"),
+            Row("published", "Mean of the two", _column_means(*PUBLISHED[name]), ".6f"),
             *(
                 Row("computed", label, rat.energies, ".6f", rat.settings)
                 for label, rat in zip(_RATS.values(), rats, strict=True)
             ),
-            Row("computed", "Mean of the two", _mean(*(rat.energies for rat in rats)), ".6f"),
+            Row(
+                "computed", "Mean of the two", _column_means(*(rat.energies for rat in rats)), ".6f"
+            ),
             Row("computed", "Hum removed (dB)", rats[0].rejections_db, ".1f"),
         ),
     )
@@ -93,7 +96,7 @@ def _table(name: str, rats: list[Scores]) -> Table:
 
 def _human_table(load: Loader) -> Table:
     results = {
-        label: experiment(load, **as_in_paper(Source(record), "IIR bank", 1))
+        label: run_experiment(load, **paper_settings(Source(record), "IIR bank", 1))
         for record, label in _HUMANS.items()
     }
     return Table(
@@ -110,10 +113,13 @@ def _human_table(load: Loader) -> Table:
     )
 
 
-def _strips(
+def _strips_plot(
     load: Loader, record: str, subject: str, name: str, qs: tuple[int, ...], width_s: float
 ) -> Plot:
-    results = {f"Q = {q}": experiment(load, **as_in_paper(Source(record), name, q)) for q in qs}
+    """Return a strip of the filtered record for each Q, above the original."""
+    results = {
+        f"Q = {q}": run_experiment(load, **paper_settings(Source(record), name, q)) for q in qs
+    }
     first = results["Q = 1"]
     return Plot(
         title=f"{name} on a {subject}",
@@ -123,27 +129,37 @@ def _strips(
         layout="strips",
         traces=(
             *(
-                Trace(f"{label}: {_cost(one)}", *stretch(one, one.aligned, width_s), "output")
+                Trace(
+                    f"{label}: {_score_label(one)}",
+                    *strip_points(one, one.aligned, width_s),
+                    "output",
+                )
                 for label, one in results.items()
             ),
-            Trace("Original", *stretch(first, first.reference.signal, width_s), "reference"),
+            Trace("Original", *strip_points(first, first.reference.signal, width_s), "reference"),
         ),
         links={f"Open {label}": one.settings.written() for label, one in results.items()},
     )
 
 
-def _cost(result: Result) -> str:
+def _score_label(result: Result) -> str:
     return f"ε {epsilon(result.residual_energy)}, hum cut {decibels(result.hum_rejection_db)}"
 
 
-def _against_q(scores: dict[str, list[Scores]]) -> Plot:
+def _energy_against_q_plot(scores: dict[str, list[Scores]]) -> Plot:
     qs, singles = np.array(QS, float), ("IIR notch", "FIR notch")
     traces = []
     for colour, name in enumerate(singles):
-        computed = np.array(_mean(*(rat.energies for rat in scores[name])))
+        computed = np.array(_column_means(*(rat.energies for rat in scores[name])))
         traces += [
             Trace(f"{name[:3]}, simulated", qs, computed, colour),
-            Trace(f"{name[:3]}, published", qs, np.array(_mean(*PUBLISHED[name])), colour, "dots"),
+            Trace(
+                f"{name[:3]}, published",
+                qs,
+                np.array(_column_means(*PUBLISHED[name])),
+                colour,
+                "dots",
+            ),
         ]
     iir_db, fir_db = (scores[name][0].rejections_db[QS.index(10)] for name in singles)
     return Plot(

@@ -37,20 +37,22 @@ PUBLISHED_INTEGERS = {
     (5, 11): (18, -45, -10, 60, 120, 143, 429),
     (7, 11): (-28, 161, -308, 28, 784, 1157, 2431),
 }
-_TEST_HZ = (0.67, 40)
+_PASSBAND_TEST_HZ = (0.67, 40)
 _SETTINGS = {"record": "mitdb-100", "filter": "savgol", "resample": FS_HZ, "preprocess": "none"}
 
 
 def recompute(load: Loader) -> Findings:
+    """Return the paper's gains, rates and taps beside ours, with trials on a record with hum."""
     design = bench.linear_design(FS_HZ, filter="savgol")
-    on_null, strayed = (
-        bench.experiment(load, **_SETTINGS, hum=50, hum_offset=offset_hz) for offset_hz in (0, -3)
+    on_null, off_null = (
+        bench.run_experiment(load, **_SETTINGS, hum=50, hum_offset=offset_hz)
+        for offset_hz in (0, -3)
     )
     return Findings(
-        tables=(_smoothers_table(), _test_table(load, design), _integers_table()),
+        tables=(_smoothers_table(), _passband_table(load, design), _integers_table()),
         plots=(
             _gains_plot(),
-            _test_plot(design),
+            _passband_plot(design),
             *(
                 bench.before_and_after(
                     result,
@@ -61,7 +63,7 @@ def recompute(load: Loader) -> Findings:
                 )
                 for result, title in (
                     (on_null, "Hum at 60 Hz"),
-                    (strayed, "Hum at 57 Hz (not in the paper)"),
+                    (off_null, "Hum at 57 Hz (not in the paper)"),
                 )
             ),
         ),
@@ -73,8 +75,11 @@ def _name(degree: int, window: int) -> str:
 
 
 def _with_null_on_60_hz(degree: int, window: int) -> Written:
+    """Return link settings for this smoother, at the rate that puts its null on 60 Hz."""
     rate_hz = round(SavitzkyGolay(degree, window).rate_for_null_hz(60), 2)
-    return bench.written(**_SETTINGS | {"degree": degree, "window": window, "resample": rate_hz})
+    return bench.link_settings(
+        **_SETTINGS | {"degree": degree, "window": window, "resample": rate_hz}
+    )
 
 
 def _smoothers_table() -> Table:
@@ -106,9 +111,10 @@ def _integers_table() -> Table:
     return Table("Integer taps", ("±5", "±4", "±3", "±2", "±1", "Centre", "Divisor"), tuple(rows))
 
 
-def _test_table(load: Loader, design: Linear) -> Table:
-    delay = bench.experiment(load, **_SETTINGS, delay="xcorr").delay_ms / 1000 * FS_HZ
-    gains = (relative_gain_percent(design, hz) for hz in _TEST_HZ)
+def _passband_table(load: Loader, design: Linear) -> Table:
+    """Compare SG(7, 11)'s pass-band gains and delay with the published ones."""
+    delay = bench.run_experiment(load, **_SETTINGS, delay="xcorr").delay_ms / 1000 * FS_HZ
+    gains = (relative_gain_percent(design, hz) for hz in _PASSBAND_TEST_HZ)
     return Table(
         "SG(7, 11) at 192 Hz",
         ("0.67 Hz (%)", "40 Hz (%)", "Delay (samples)"),
@@ -139,10 +145,10 @@ def _gains_plot() -> Plot:
     )
 
 
-def _test_plot(design: Linear) -> Plot:
+def _passband_plot(design: Linear) -> Plot:
     frequencies_hz = np.linspace(0, 60, 121)
     gains = np.array([relative_gain_percent(design, hz) for hz in frequencies_hz])
-    limits_hz = np.array([*_TEST_HZ, np.nan, *_TEST_HZ])
+    limits_hz = np.array([*_PASSBAND_TEST_HZ, np.nan, *_PASSBAND_TEST_HZ])
     return Plot(
         title="The test of the pass band",
         caption="SG(7, 11) at 192 Hz, between the limits modelled on IEC 60601-2-27.",
@@ -150,8 +156,10 @@ def _test_plot(design: Linear) -> Plot:
         y_label="Against 5 Hz (%)",
         traces=(
             Trace("Computed", frequencies_hz, gains, "output"),
-            Trace("Published", np.array(_TEST_HZ), np.array([100, 84.61]), "output", "dots"),
+            Trace(
+                "Published", np.array(_PASSBAND_TEST_HZ), np.array([100, 84.61]), "output", "dots"
+            ),
             Trace("Limits", limits_hz, np.array([71, 71, np.nan, 110, 110]), "reference", "dashed"),
         ),
-        links={"Open in Explore": bench.written(**_SETTINGS)},
+        links={"Open in Explore": bench.link_settings(**_SETTINGS)},
     )
