@@ -15,8 +15,9 @@ from ecgweb.web.server.config import MB, Config
 from ecgweb.web.sockets import host_and_port, listen, make_room_for
 from ecgweb.web.warm_up import start_warm_up
 
-# A browser holds six. Windows has only `select`, which fails beyond 512 sockets.
+# A browser opens up to six connections.
 _CONNECTIONS = 2000
+# Windows has only `select`, which fails beyond 512 sockets.
 _CONNECTIONS_UNDER_SELECT = 500
 _IDLE_SECONDS = 30
 

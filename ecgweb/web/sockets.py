@@ -4,13 +4,14 @@ import socket
 import sys
 from contextlib import ExitStack, suppress
 
-# An upload or a long answer is spooled through a file, and the rest of the process needs some.
+# One for the socket, and one for the temporary file that buffers an upload or a long response.
 _FILES_PER_CONNECTION = 2
-_OTHER_FILES = 100
+# Left for the rest of the process.
+_RESERVED_FILES = 100
 
 
 def listen(host: str, port: int) -> list[socket.socket]:
-    """Bind each address of the host, so that no other program can take the port as well."""
+    """Return an exclusively bound socket for each of the host's addresses, all on one port."""
     name = None if host == "*" else host.strip("[]")
     found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
     sockets = []
@@ -30,7 +31,7 @@ def listen(host: str, port: int) -> list[socket.socket]:
 
 
 def host_and_port(host: str, port: int | str) -> str:
-    """Join them as an address writes them, with an IPv6 host in brackets."""
+    """Return "host:port" for a URL, with an IPv6 host in brackets."""
     bare = host.strip("[]")
     return f"[{bare}]:{port}" if ":" in bare else f"{bare}:{port}"
 
@@ -41,12 +42,12 @@ def make_room_for(connections: int) -> int:
         return connections
     import resource
 
-    needed = connections * _FILES_PER_CONNECTION + _OTHER_FILES
-    allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if allowed == resource.RLIM_INFINITY or allowed >= needed:
+    needed = connections * _FILES_PER_CONNECTION + _RESERVED_FILES
+    soft_limit, hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft_limit == resource.RLIM_INFINITY or soft_limit >= needed:
         return connections
-    wanted = needed if ceiling == resource.RLIM_INFINITY else min(needed, ceiling)
+    wanted = needed if hard_limit == resource.RLIM_INFINITY else min(needed, hard_limit)
     with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, ceiling))
-        allowed = wanted
-    return (allowed - _OTHER_FILES) // _FILES_PER_CONNECTION
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard_limit))
+        soft_limit = wanted
+    return (soft_limit - _RESERVED_FILES) // _FILES_PER_CONNECTION

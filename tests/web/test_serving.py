@@ -78,4 +78,6 @@ def test_the_app_keeps_blas_to_one_thread_whatever_the_environment_says():
     code = "import app, threadpoolctl as t; print({p['num_threads'] for p in t.threadpool_info()})"
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=environment)
-    assert printed.strip() in (b"{1}", b"set()" if sys.platform == "darwin" else None)
+    if sys.platform == "darwin" and printed.strip() == b"set()":
+        pytest.skip("threadpoolctl finds no thread pool to inspect")
+    assert printed.strip() == b"{1}"

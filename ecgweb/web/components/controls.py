@@ -1,4 +1,4 @@
-"""A control for any declared setting. address.py makes it an Input."""
+"""Build the control for a declared setting. state/address.py connects it to the callbacks."""
 
 import math
 from collections.abc import Sequence
@@ -18,20 +18,18 @@ Option = dict[str, Any]
 
 
 def control(setting: Setting, query: Query, options: Sequence[Option] | None = None) -> Component:
-    """Return the label, the field, its shortcuts, and the place for a refusal of its value."""
+    """Return a setting's label, help, input field and shortcuts, and a slot for its error."""
     name, unit = setting.name, setting.kind.unit
     label = f"{setting.label} ({unit})" if unit else setting.label
-    return html.Div(
-        [
-            html.Label(label, htmlFor=field_ids(setting)[0], id=f"{name}-label"),
-            help_button(setting.label, setting.help),
-            _field(setting, query.get(name, write(setting.default)), options),
-            *([shortcut_buttons(setting)] if setting.shortcuts else []),
-            html.Div(id={"type": "complaint", "name": name}),
-        ],
-        className="control",
-        **data(setting=name),
-    )
+    children = [
+        html.Label(label, htmlFor=field_ids(setting)[0], id=f"{name}-label"),
+        help_button(setting.label, setting.help),
+        _field(setting, query.get(name, write(setting.default)), options),
+    ]
+    if setting.shortcuts:
+        children.append(shortcut_buttons(setting))
+    children.append(html.Div(id={"type": "complaint", "name": name}))
+    return html.Div(children, className="control", **data(setting=name))
 
 
 def shortcut_buttons(setting: Setting) -> Component:
@@ -42,29 +40,31 @@ def shortcut_buttons(setting: Setting) -> Component:
     return html.Div(buttons, className="chips")
 
 
-def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Component:
+def _field(setting: Setting, text: str, options: Sequence[Option] | None) -> Component:
+    """Return the input that suits the setting's kind: a drop-down, a text box or a slider."""
     kind = setting.kind
     if isinstance(kind, Choice):
         labels = ({"": setting.blank.capitalize()} if setting.blank else {}) | dict(kind.labels)
         options = [{"label": label, "value": write(value)} for value, label in labels.items()]
     if setting.name == "filter":
-        options = _by_purpose(options or ())
+        options = _with_purpose_headings(options or ())
     if isinstance(kind, Parsed):
         hint = setting.blank.capitalize()
-        return dcc.Textarea(shown, id=setting.name, placeholder=hint, rows=2, spellCheck=False)
+        return dcc.Textarea(text, id=setting.name, placeholder=hint, rows=2, spellCheck=False)
     if options is not None:
         return dcc.Dropdown(
             list(options),
-            shown,
+            text,
             id=setting.name,
             clearable=False,
             searchable=False,
             maxHeight=460 if setting.name == "filter" else 340,
             placeholder=setting.blank.capitalize() or "Choose",
         )
-    # Text, not number: the server words every refusal, and no browser drops a value unseen.
+    # A number input would drop an invalid value silently. As text, it gets an error from the
+    # server.
     box = dcc.Input(
-        shown,
+        text,
         id=field_ids(setting)[0],
         type="text",
         placeholder=write(setting.default) or setting.blank,
@@ -73,15 +73,16 @@ def _field(setting: Setting, shown: str, options: Sequence[Option] | None) -> Co
         debounce=True,
     )
     if isinstance(kind, Number) and kind.slider:
-        slider = _slider(setting, kind, shown)
+        slider = _slider(setting, kind, text)
         return html.Div([slider, box], id=setting.name, className="sliding")
     return box
 
 
-def _slider(setting: Setting, kind: Number, shown: str) -> Component:
+def _slider(setting: Setting, kind: Number, text: str) -> Component:
+    """Return a logarithmic slider, whose position is log10 of the value."""
     low, high = slider_ends(kind)
     try:
-        position = min(max(math.log10(kind.read(shown)), low), high)
+        position = min(max(math.log10(kind.read(text)), low), high)
     except ValueError:
         position = rest_position(setting)
     powers = range(math.floor(low), math.floor(high) + 1)
@@ -104,7 +105,7 @@ def _slider(setting: Setting, kind: Number, shown: str) -> Component:
     )
 
 
-def _by_purpose(families: Sequence[Option]) -> list[Option]:
+def _with_purpose_headings(families: Sequence[Option]) -> list[Option]:
     """Put a heading, which cannot be chosen, before the first family of each purpose."""
     headings = {members[0].name: purpose for purpose, members in PURPOSES.items()}
     options = []

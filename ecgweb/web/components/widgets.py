@@ -17,7 +17,7 @@ def data(**values: object) -> dict[str, Any]:
 
 
 def aria(**values: object) -> dict[str, Any]:
-    """Return aria-* attributes, likewise."""
+    """Return aria-* attributes, to be unpacked into a Dash component."""
     return {
         f"aria-{name}": str(value).lower() if isinstance(value, bool) else value
         for name, value in values.items()
@@ -30,13 +30,14 @@ def graph(
     figure: style.Figure = style.BLANK,
     config: Values | None = None,
 ) -> Component:
+    """Return a dcc.Graph with the shared configuration, and a description for screen readers."""
     settings: Any = style.CONFIG | dict(config or {})
     plot = dcc.Graph(graph_id, figure=figure, config=settings, responsive=True)
     return html.Div(plot, className=f"plot {graph_id}", role="figure", **aria(label=description))
 
 
 def drawer(name: str, children: Sequence[Component], *, is_open: bool = False) -> Component:
-    """Return components that callbacks can read and write, but that are mounted only while open.
+    """Return a container that mounts its children only while open. Callbacks still reach them.
 
     Dash's work on each change grows with the components mounted, and a shut dcc.Tab mounts none.
     """
@@ -53,26 +54,28 @@ def fold(
 
 
 def help_button(label: str, sentence: str) -> Component:
+    """Return a "?" button that shows a sentence of help."""
     return html.Button("?", className="help", **data(help=sentence), **aria(label=f"About {label}"))
 
 
 def change_button(label: str, changes: Values, place: str = "", **props: Any) -> Component:
-    """Return a button that changes the address. `place` tells it from a twin on the same page."""
+    """Return a button that changes settings in the URL. `place` makes a repeated id unique."""
     named = {"type": "change", "name": place + label, "to": write_changes(changes)}
     return html.Button(label, id=named, **props)
 
 
 def action_button(label: str, action: str, **props: Any) -> Component:
-    """Return a button for a change of address that edits.py works out."""
+    """Return a button whose change to the URL is computed on a click, in state/edits.py."""
     return html.Button(label, id={"type": "action", "name": action}, **props)
 
 
 def download_button(label: str, route: str, **props: Any) -> Component:
-    """Return a button that saves what /api/download/ROUTE gives for the present address."""
+    """Return a button that downloads /api/download/ROUTE with the current settings."""
     return html.Button(label, id={"type": "download", "name": route}, **props)
 
 
 def tabs(parameter: str, labels: Mapping[str, str], chosen: str) -> list[Component]:
+    """Return a row of buttons, each of which sets one URL parameter to its key."""
     return [
         change_button(label, {parameter: key}, **aria(pressed=key == chosen))
         for key, label in labels.items()

@@ -20,7 +20,7 @@ _SPECTRUM_TOP_HZ = 150
 
 
 def strips_figure(reference: Reference, results: Sequence[tuple[float, Result | None]]) -> Figure:
-    """One strip for each Q, above the original, all at one scale."""
+    """Plot a filtered strip for each Q above the original, all at one scale."""
     window = choose_window(reference)
     strips = [
         (f"Q = {q:g}: ε {epsilon(result.residual_energy)}", style.OUTPUT, result.aligned)
@@ -53,19 +53,19 @@ def strips_figure(reference: Reference, results: Sequence[tuple[float, Result | 
 
 
 def species_figure(result: Result) -> Figure:
-    """One record before and after the filter, beside its spectrum and the filter's gain."""
+    """Plot a record before and after the filter, beside its spectrum and the filter's gain."""
     reference = result.reference
     window = choose_window(reference)
     band = Band(0, min(_SPECTRUM_TOP_HZ, reference.fs_hz / 2))
-    beside: dict[str, Any] = {"xaxis": "x2", "yaxis": "y2"}
+    spectrum_axes: dict[str, Any] = {"xaxis": "x2", "yaxis": "y2"}
     traces = [
         line("Reference", style.REFERENCE, **window.points(reference.signal)),
         moving(line("Filtered", style.OUTPUT, **window.points(result.aligned))),
-        spectrum_area(result, band, **beside),
+        spectrum_area(result, band, **spectrum_axes),
     ]
     if isinstance(result.design, Linear):
         gain = gain_points(result.design, band)
-        traces.append(moving(line("Gain", style.OUTPUT, **gain, **beside, showlegend=False)))
+        traces.append(moving(line("Gain", style.OUTPUT, **gain, **spectrum_axes, showlegend=False)))
     return style.figure(
         traces,
         xaxis=axis("Time (s)", (window.from_s, window.to_s), domain=[0, 0.6]),

@@ -1,4 +1,4 @@
-"""A whole record in small, for the timeline. It is a plain image, which costs no third graph."""
+"""A thumbnail of a whole record for the timeline, as an SVG, which is lighter than a graph."""
 
 from urllib.parse import quote
 
@@ -10,14 +10,14 @@ from ecgweb.web.figures import style
 
 _COLUMNS = 240
 _HEIGHT = 40
-# A longer column is judged by its start, so that a day's record is not read whole.
+# Only this much of each column is read, so that a day's record is not read whole.
 _LONGEST_COLUMN_S = 3
-# The usual column takes this share of the height, which leaves room for trouble to stand out.
-_USUAL_SHARE = 0.45
+# A typical column takes this share of the height, which leaves room for artefacts to stand out.
+_TYPICAL_HEIGHT_SHARE = 0.45
 
 
 def overview_image(channel: Channel, fs_hz: float) -> str:
-    """Return the address of an SVG with each stretch's lowest and highest value. Gaps are blank."""
+    """Return an SVG data URL with a bar from minimum to maximum per column. Gaps are blank."""
     edges = np.unique(np.linspace(0, channel.n_samples, _COLUMNS + 1).astype(int)).tolist()
     longest = round(_LONGEST_COLUMN_S * fs_hz)
     extremes = np.empty((len(edges) - 1, 2))
@@ -29,7 +29,7 @@ def overview_image(channel: Channel, fs_hz: float) -> str:
     path = ""
     if known.size:
         low, high = np.quantile(extremes[known, 0], 0.25), np.quantile(extremes[known, 1], 0.75)
-        above = _USUAL_SHARE * (extremes[known] - (low + high) / 2) / ((high - low) or 1)
+        above = _TYPICAL_HEIGHT_SHARE * (extremes[known] - (low + high) / 2) / ((high - low) or 1)
         rows = np.clip(np.rint(_HEIGHT * (0.5 - above)), 0, _HEIGHT - 1).astype(int)
         path = "".join(f"M{x} {y[0] + 1}V{y[1]}" for x, y in zip(known, rows, strict=True))
     image = (

@@ -1,4 +1,4 @@
-"""Draw a paper's experiment."""
+"""Turn the plot data of a paper's findings into Plotly figures."""
 
 from typing import Any
 
@@ -7,25 +7,27 @@ from ecgweb.web.figures import style
 from ecgweb.web.figures.envelope import evenly_spaced
 from ecgweb.web.figures.style import Figure, axis, log_axis
 
-_ROLES = {"reference": style.REFERENCE, "input": style.INPUT, "output": style.OUTPUT}
+_ROLE_COLOURS = {"reference": style.REFERENCE, "input": style.INPUT, "output": style.OUTPUT}
 _MARGIN = {"l": 50, "r": 24, "t": 8, "b": 36}
-# A long page must scroll under a finger, so zooming waits for its button.
-_STILL = {"dragmode": False, "margin": _MARGIN}
+# On a touch screen a drag must scroll the page, so zooming is off until its button is pressed.
+_NO_DRAG_LAYOUT = {"dragmode": False, "margin": _MARGIN}
 
 
 def paper_figure(plot: Plot) -> Figure:
     if plot.layout == "strips":
-        return _strips(plot)
+        return _strips_figure(plot)
     traces = [_curve(trace) for trace in plot.traces]
     x_axis, y_axis = axis(plot.x_label), axis(plot.y_label)
     if plot.layout == "log":
         x_axis = log_axis(plot.x_label, tickvals=plot.traces[0].x.tolist())
         y_axis = log_axis(plot.y_label)
-    return style.figure(traces, xaxis=x_axis, yaxis=y_axis, **_STILL)
+    return style.figure(traces, xaxis=x_axis, yaxis=y_axis, **_NO_DRAG_LAYOUT)
 
 
 def _colour(trace: Trace) -> str:
-    return style.SERIES[trace.colour] if isinstance(trace.colour, int) else _ROLES[trace.colour]
+    return (
+        style.SERIES[trace.colour] if isinstance(trace.colour, int) else _ROLE_COLOURS[trace.colour]
+    )
 
 
 def _curve(trace: Trace) -> style.Trace:
@@ -35,7 +37,8 @@ def _curve(trace: Trace) -> style.Trace:
     return style.line(trace.name, _colour(trace), dash=dash, x=trace.x, y=trace.y)
 
 
-def _strips(plot: Plot) -> Figure:
+def _strips_figure(plot: Plot) -> Figure:
+    """Stack the traces, each on its own y axis, all at one scale."""
     low = min(trace.y.min() for trace in plot.traces)
     high = max(trace.y.max() for trace in plot.traces)
     span = (low - 0.05 * (high - low), high + 0.05 * (high - low))
@@ -60,6 +63,6 @@ def _strips(plot: Plot) -> Figure:
         xaxis=axis(plot.x_label, (0, time_s[-1] + time_s[1])),
         annotations=captions,
         showlegend=False,
-        **_STILL,
+        **_NO_DRAG_LAYOUT,
         **layout,
     )

@@ -1,4 +1,4 @@
-"""Figures that stand alone. The page fetches one, and Plotly saves it as an image."""
+"""Serve a plot with a title and a caption, as JSON that the page saves as an image."""
 
 from collections.abc import Callable, Mapping
 
@@ -26,14 +26,15 @@ def serve_slides(app: Dash, views: Mapping[str, View], captioner: Captioner) -> 
     def send_slide(plot: str) -> Response:
         query, wanted = request.args.to_dict() | {"enlarge": plot}, Output(plot, "figure")
         figure = next((part[wanted] for part in views[plot](query) if wanted in part), None)
-        alone = slide(figure or abort(404), *captioner(plot, query))
-        return Response(to_json_plotly(alone), mimetype="application/json")
+        captioned = slide(figure or abort(404), *captioner(plot, query))
+        return Response(to_json_plotly(captioned), mimetype="application/json")
 
     route = f"{app.config.url_base_pathname}api/figure/<any({', '.join(map(repr, views))}):plot>"
     app.server.add_url_rule(route, f"slides of {', '.join(views)}", send_slide)
 
 
 def record_in_words(result: Result) -> str:
+    """Return a caption's sentences on the record, the excerpt and any added interference."""
     settings, reference = result.settings, result.reference
     library = services().library
     parts = [library.label(settings.excerpt.record)]
@@ -43,27 +44,31 @@ def record_in_words(result: Result) -> str:
     parts.append(f"{span} at {reference.fs_hz:g} Hz")
     if settings.excerpt.preprocess == "paper":
         parts.append("preprocessed as in the paper")
-    added = _in_words(settings.interference, settings.interference.written())
-    return f"Record: {', '.join(parts)}." + (f" Added: {'; '.join(added)}." if added else "")
+    added = _settings_in_words(settings.interference, settings.interference.written())
+    text = f"Record: {', '.join(parts)}."
+    if added:
+        text += f" Added: {'; '.join(added)}."
+    return text
 
 
 def filter_in_words(result: Result) -> str:
     """Return the filter, every setting that defines it, and its score."""
-    return f"{_filter(result.settings)}. ε = {epsilon(result.residual_energy)}."
+    return f"{_filter_settings_in_words(result.settings)}. ε = {epsilon(result.residual_energy)}."
 
 
-def _filter(settings: Settings) -> str:
+def _filter_settings_in_words(settings: Settings) -> str:
     family, method = settings.family, settings.method
-    unusual = {name: text for name, text in method.written().items() if name != "filter"}
+    non_default = {name: text for name, text in method.written().items() if name != "filter"}
     parts = [
-        *_in_words(family, family.written(defaults=True)),
-        *_in_words(settings.stages, settings.stages.in_use()),
-        *_in_words(method, {"phase": method.phase} | unusual),
+        *_settings_in_words(family, family.written(defaults=True)),
+        *_settings_in_words(settings.stages, settings.stages.in_use()),
+        *_settings_in_words(method, {"phase": method.phase} | non_default),
     ]
     return "; ".join([family.label, *parts])
 
 
-def _in_words(group: Group, written: Mapping[str, str]) -> list[str]:
+def _settings_in_words(group: Group, written: Mapping[str, str]) -> list[str]:
+    """Return a phrase such as "centres 60 Hz" for each setting named in `written`."""
     words = []
     for name in written:
         setting, value = group.declared()[name], getattr(group, name)
@@ -74,5 +79,5 @@ def _in_words(group: Group, written: Mapping[str, str]) -> list[str]:
 
 
 def _mid_sentence(words: str) -> str:
-    """Drop an opening capital, but not that of Q, QRS or Q15."""
+    """Lower-case the first letter, except in an abbreviation such as Q, QRS or Q15."""
     return words[0].lower() + words[1:] if words[1:2].islower() else words

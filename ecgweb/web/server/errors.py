@@ -1,4 +1,4 @@
-"""Turn any failure of a request into a status and a sentence."""
+"""Turn any exception in a request into an HTTP status and a message for the user."""
 
 import logging
 import traceback
@@ -17,11 +17,11 @@ _log = logging.getLogger("ecgweb")
 
 def install_error_handler(server: Flask) -> None:
     """Answer every failure as JSON with a `message`."""
-    server.register_error_handler(Exception, _explain)
+    server.register_error_handler(Exception, _error_response)
 
 
-def _explain(error: Exception) -> ResponseReturnValue:
-    """Answer any failure with a sentence that the page can show."""
+def _error_response(error: Exception) -> ResponseReturnValue:
+    """Return the JSON message and status for an exception, and log an unexpected one."""
     if isinstance(error, InputError):
         status = 503 if isinstance(error, StoreUnavailableError) else 400
         return jsonify(message=str(error)), status
@@ -39,13 +39,15 @@ def _explain(error: Exception) -> ResponseReturnValue:
         )
         return jsonify(message=message), 429
     if isinstance(error, HTTPException):
-        wait = [(name, value) for name, value in error.get_headers() if name == "Retry-After"]
-        return jsonify(message=error.description), error.code or 400, wait
+        retry_headers = [
+            (name, value) for name, value in error.get_headers() if name == "Retry-After"
+        ]
+        return jsonify(message=error.description), error.code or 400, retry_headers
     modules = (
         frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)
     )
     if not any(module.startswith("ecgweb.") for module in modules):
-        # Dash lets a malformed call fail as it may, before it reaches any code of ours.
+        # The traceback has none of our code, so Dash itself failed on a malformed callback request.
         return jsonify(message="That request makes no sense here. Reload the page."), 400
     # An exception's own text may quote a user's file.
     detail = "" if services().config.hosted else f": {error}"

@@ -1,4 +1,4 @@
-"""Folders that only this user can enter."""
+"""Create folders that only the server's user can access."""
 
 import os
 from pathlib import Path
@@ -7,7 +7,7 @@ from ecgweb.errors import InputError
 
 
 def private_folder(path: Path) -> Path:
-    """Make the folder if need be. Cached entries are unpickled, so no one else may write there."""
+    """Create a folder with mode 700. The cache is unpickled, so no one else may write to it."""
     try:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
         if hasattr(os, "getuid") and path.lstat().st_uid != os.getuid():

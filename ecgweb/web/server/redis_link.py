@@ -1,4 +1,4 @@
-"""The connection to Redis, and what its failures mean."""
+"""Connect to Redis, and classify and log its errors."""
 
 import logging
 import re
@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 def connect(url: str) -> redis.Redis:
+    """Return a client with short timeouts, so that a dead Redis does not stall the page."""
     # One retry mends a connection that a restart broke; more would only keep the page waiting.
     client: redis.Redis = redis.Redis.from_url(
         url, socket_connect_timeout=0.3, socket_timeout=2, retry=Retry(NoBackoff(), 1)
@@ -24,11 +25,12 @@ def connect(url: str) -> redis.Redis:
 
 
 def is_refusal(error: redis.RedisError) -> bool:
-    """Return whether Redis answered with a no, which waiting is unlikely to mend."""
+    """Return whether Redis was reached but rejected the request, so a retry will not help."""
     return isinstance(error, redis.ResponseError | redis.AuthenticationError)
 
 
 def log_failure(error: redis.RedisError, consequence: str) -> None:
+    """Log a Redis error and its consequence, leaving out anything from a user's upload."""
     cause = f"{type(error).__name__}: {_QUOTED_COMMAND.sub('', str(error))}"
     if "syntax error" in cause or "unknown command" in cause:
         cause += " (the lab needs Redis 6.2 or later)"

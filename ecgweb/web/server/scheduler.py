@@ -1,8 +1,8 @@
-"""Share out a worker's processor: one request computes at a time, and light users go first.
+"""A fair-share scheduler for one worker: one request computes at a time, light users first.
 
 Python's threads share one core, and share it equally, so five sweeps would slow a change of Q
-sixfold. Here the turn goes to the browser that has lately had the least of it, and long work
-gives it up at its next `check_budget`. Nothing has to be declared heavy: it ranks by what it costs.
+sixfold. Here the browser with the least recent usage runs next, and long work yields at its next
+`check_budget`. Usage is measured, so no request has to be declared heavy.
 """
 
 import math
@@ -17,152 +17,162 @@ from functools import partial
 
 from ecgweb.budget import give_way
 
-# A request is never interrupted in its first slice, nor for one that is less than a slice behind.
+# The time slice. A request is not interrupted in its first, nor for one that ranks less than a
+# slice ahead.
 SLICE_S = 0.025
-# Users under this rank are equals, so that none is overtaken again and again in a long line.
+# All usage below this ranks the same, so that light users are served in order of arrival.
 LIGHT_S = 0.1
-# How long a holder may keep others waiting with no check, as when it waits for a disk or Redis.
-PATIENCE_S = 0.05
-# Use counts half as much after this long, so heavy work is delayed and never starved.
+# How long a request may keep the turn without a checkpoint, as when it waits for a disk or Redis.
+GRACE_S = 0.05
+# The half-life of recorded usage. It ensures that heavy work is delayed but never starved.
 HALF_LIFE_S = 2.0
 # Interrupted work keeps its memory, so past these numbers it is finished before more is begun.
 MOST_INTERRUPTED = 32
 MOST_INTERRUPTED_FOR_ONE = 8
-_FADE_EVERY_S = 0.1
+_DECAY_EVERY_S = 0.1
 _NEGLIGIBLE_S = 1e-4
 
 
 @dataclass(eq=False)
 class _Request:
+    """One request's state in the scheduler."""
+
     browser: str
-    called: threading.Condition
-    begun: bool = False
+    wakeup: threading.Condition
+    started: bool = False
     used_s: float = 0.0
     # When it began to run or was last charged. None while it waits.
-    since: float | None = None
+    running_since: float | None = None
 
 
 class Scheduler:
+    """Gives the turn to compute to one request at a time, by its browser's recent usage."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._holder: _Request | None = None
-        # Those that lost the turn by keeping it too long. They run on, until their next check.
+        self._running: _Request | None = None
+        # Requests that lost the turn by overrunning. They keep running until their next checkpoint.
         self._overdue: set[_Request] = set()
         self._waiting: list[_Request] = []
         self._used_s: dict[str, float] = {}
-        self._faded_at = time.perf_counter()
+        self._decayed_at = time.perf_counter()
 
     @contextmanager
     def taken(self, browser: str) -> Iterator[None]:
-        """Wait for this browser's turn, and hold it through the block but for any interruption."""
+        """Wait for a turn and hold it through the block, which may yield at `check_budget`."""
         request = _Request(browser, threading.Condition(self._lock))
         with self._lock:
-            self._wait(request)
-        checking, current = (
-            give_way.set(partial(self._check, request)),
-            _current.set((self, request)),
-        )
+            self._acquire(request)
+        give_way_token = give_way.set(partial(self._checkpoint, request))
+        current_token = _current.set((self, request))
         try:
             yield
         finally:
-            give_way.reset(checking)
-            _current.reset(current)
+            give_way.reset(give_way_token)
+            _current.reset(current_token)
             with self._lock:
-                self._leave(request)
+                self._release(request)
 
     @contextmanager
-    def aside(self, request: _Request) -> Iterator[None]:
+    def released(self, request: _Request) -> Iterator[None]:
+        """Give up the turn during the block, and wait for it again afterwards."""
         with self._lock:
-            self._leave(request)
+            self._release(request)
         try:
             yield
         finally:
             with self._lock:
-                self._wait(request)
+                self._acquire(request)
 
-    def _check(self, request: _Request) -> None:
+    def _checkpoint(self, request: _Request) -> None:
+        """Charge the request, and make it wait again if it has lost the turn or should yield."""
         with self._lock:
             self._charge(request)
-            if request is not self._holder or self._should_give_way(request):
-                self._leave(request)
-                self._wait(request)
+            if request is not self._running or self._should_yield(request):
+                self._release(request)
+                self._acquire(request)
 
-    def _should_give_way(self, holder: _Request) -> bool:
-        if holder.used_s < SLICE_S or not self._waiting:
+    def _should_yield(self, running: _Request) -> bool:
+        """Return whether a waiting request ranks more than a time slice ahead of this one."""
+        if running.used_s < SLICE_S or not self._waiting:
             return False
-        return self._first()[1] + SLICE_S < self._rank(holder)
+        return self._next_in_line()[1] + SLICE_S < self._rank(running)
 
-    def _wait(self, request: _Request) -> None:
-        """Only the first in line watches the clock. The others sleep until they are first."""
+    def _acquire(self, request: _Request) -> None:
+        """Block until the request has the turn. Only the first in line waits with a timeout."""
         self._waiting.append(request)
         while True:
-            first, rank = self._first()
+            first, rank = self._next_in_line()
             if first is not request:
-                first.called.notify()
-                request.called.wait()
-            elif (left_s := self._patience_left_s(rank)) > 0:
-                request.called.wait(left_s)
+                first.wakeup.notify()
+                request.wakeup.wait()
+            elif (left_s := self._grace_left_s(rank)) > 0:
+                request.wakeup.wait(left_s)
             else:
                 break
         self._waiting.remove(request)
-        if self._holder:
-            self._overdue.add(self._holder)
-        self._holder, request.begun, request.since = request, True, time.perf_counter()
-        self._call_first()
+        if self._running:
+            self._overdue.add(self._running)
+        self._running, request.started, request.running_since = request, True, time.perf_counter()
+        self._wake_next()
 
-    def _patience_left_s(self, rank: float) -> float:
-        """Return how long the first in line, of this rank, must yet leave the holder alone."""
-        if self._holder is None or self._holder.since is None:
+    def _grace_left_s(self, rank: float) -> float:
+        """Return the time until a request of this rank may take the turn from the running one."""
+        if self._running is None or self._running.running_since is None:
             return 0
-        # Patience grows with each that runs unchecked, or a slow machine would start them all.
-        patience_s = PATIENCE_S * (1 + len(self._overdue))
-        allowed_s = max(patience_s, min(rank - self._rank(self._holder), HALF_LIFE_S))
-        return self._holder.since + allowed_s - time.perf_counter()
+        # The grace grows with each overdue request, or a slow machine would start them all at once.
+        grace_s = GRACE_S * (1 + len(self._overdue))
+        allowed_s = max(grace_s, min(rank - self._rank(self._running), HALF_LIFE_S))
+        return self._running.running_since + allowed_s - time.perf_counter()
 
-    def _leave(self, request: _Request) -> None:
+    def _release(self, request: _Request) -> None:
+        """Charge the request, and pass the turn on if it holds it."""
         self._charge(request)
-        request.since = None
+        request.running_since = None
         self._overdue.discard(request)
-        if request is self._holder:
-            self._holder = None
-            self._call_first()
+        if request is self._running:
+            self._running = None
+            self._wake_next()
 
-    def _call_first(self) -> None:
+    def _wake_next(self) -> None:
         if self._waiting:
-            self._first()[0].called.notify()
+            self._next_in_line()[0].wakeup.notify()
 
-    def _first(self) -> tuple[_Request, float]:
-        """Return who is next, and its rank. Equals go in their order of arrival."""
-        self._fade()
-        interrupted = Counter(each.browser for each in self._waiting if each.begun)
+    def _next_in_line(self) -> tuple[_Request, float]:
+        """Return the waiting request of lowest rank, and that rank. Ties go by arrival."""
+        self._decay_usage()
+        interrupted = Counter(each.browser for each in self._waiting if each.started)
         crowded = interrupted.total() >= MOST_INTERRUPTED
 
         def rank(request: _Request) -> float:
             full = crowded or interrupted.get(request.browser, 0) >= MOST_INTERRUPTED_FOR_ONE
-            return math.inf if full and not request.begun else self._rank(request)
+            return math.inf if full and not request.started else self._rank(request)
 
         first = min(self._waiting, key=rank)
         return first, rank(first)
 
     def _rank(self, request: _Request) -> float:
-        """Its own use counts again, so that a browser's light request overtakes its heavy one."""
+        """Return the browser's recent usage plus the request's own. The lowest runs first."""
+        # Counting its own usage twice lets a browser's light request overtake its heavy one.
         return max(self._used_s.get(request.browser, 0.0) + request.used_s, LIGHT_S)
 
     def _charge(self, request: _Request) -> None:
-        assert request.since is not None
+        """Add the time since the last charge to the usage of the request and its browser."""
+        assert request.running_since is not None
         now = time.perf_counter()
-        spent_s, request.since = now - request.since, now
+        spent_s, request.running_since = now - request.running_since, now
         request.used_s += spent_s
         self._used_s[request.browser] = self._used_s.get(request.browser, 0.0) + spent_s
 
-    def _fade(self) -> None:
-        elapsed_s = time.perf_counter() - self._faded_at
-        if elapsed_s < _FADE_EVERY_S:
+    def _decay_usage(self) -> None:
+        """Decay recorded usage exponentially, and forget browsers with almost none."""
+        elapsed_s = time.perf_counter() - self._decayed_at
+        if elapsed_s < _DECAY_EVERY_S:
             return
-        self._faded_at += elapsed_s
+        self._decayed_at += elapsed_s
         factor = 0.5 ** (elapsed_s / HALF_LIFE_S)
-        faded = ((browser, used_s * factor) for browser, used_s in self._used_s.items())
-        self._used_s = {browser: used_s for browser, used_s in faded if used_s > _NEGLIGIBLE_S}
+        decayed = ((browser, used_s * factor) for browser, used_s in self._used_s.items())
+        self._used_s = {browser: used_s for browser, used_s in decayed if used_s > _NEGLIGIBLE_S}
         for request in self._waiting:
             request.used_s *= factor
 
@@ -172,12 +182,12 @@ _current: ContextVar[tuple[Scheduler, _Request] | None] = ContextVar("current", 
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Give way to no one, in short work that others are likely to be waiting for."""
-    checking = give_way.set(lambda: None)
+    """Do not yield during the block. It is for short work that other requests wait for."""
+    give_way_token = give_way.set(lambda: None)
     try:
         yield
     finally:
-        give_way.reset(checking)
+        give_way.reset(give_way_token)
 
 
 @contextmanager
@@ -187,6 +197,6 @@ def stepping_aside() -> Iterator[None]:
     if current is None:
         yield
         return
-    turns, request = current
-    with turns.aside(request):
+    scheduler, request = current
+    with scheduler.released(request):
         yield

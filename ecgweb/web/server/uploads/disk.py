@@ -41,7 +41,7 @@ class DiskStore(Store):
         except OSError:
             return None
 
-    def everything(self) -> list[Upload]:
+    def all_uploads(self) -> list[Upload]:
         return [upload for path in self._root.glob("upload-*") if (upload := self.find(path.name))]
 
     def files(self, upload: Upload) -> Path:
@@ -51,6 +51,7 @@ class DiskStore(Store):
         shutil.rmtree(self._root / upload_id, ignore_errors=True)
 
     def sweep(self) -> None:
+        """Delete expired uploads, and staging folders that a killed worker left behind."""
         super().sweep()
         for staged in self._root.glob(f"{_STAGING_PREFIX}*"):
             with suppress(OSError):

@@ -17,6 +17,7 @@ def own_uploads() -> list[Upload]:
 
 
 def is_own(upload_id: str) -> bool:
+    """Return whether the browser that sent this request made this upload."""
     forbid_caching()
     upload = services().library.uploads.get(upload_id)
     return upload.owner == browser.identity()

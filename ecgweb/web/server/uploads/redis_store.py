@@ -1,4 +1,4 @@
-"""Uploads in Redis, so that any instance can open them. Each keeps local copies to read from."""
+"""Uploads in Redis, so that any server instance can open them, through a local copy."""
 
 import io
 import math
@@ -16,8 +16,8 @@ from ecgweb.web.server.redis_link import is_refusal, log_failure
 from ecgweb.web.server.uploads.disk import DiskStore
 from ecgweb.web.server.uploads.store import Room, Store, StoreUnavailableError, Upload
 
-_INDEX = "ecgweb:uploads"
-_PROBE = "ecgweb:health"
+_INDEX_KEY = "ecgweb:uploads"
+_HEALTH_KEY = "ecgweb:health"
 # Each piece has the connection's timeout to itself, so a slow link only takes longer.
 _PIECE_BYTES = 128 * 1024
 
@@ -27,6 +27,8 @@ class StoreRefusedError(StoreUnavailableError):
 
 
 class RedisStore(Store):
+    """Keeps each upload as a zip under its own key, and all their metadata in one hash."""
+
     def __init__(self, redis: Redis, copies: DiskStore, room: Room) -> None:
         super().__init__(room)
         self._redis = redis
@@ -40,7 +42,7 @@ class RedisStore(Store):
         with zipfile.ZipFile(packed, "w", strict_timestamps=False) as archive:
             for path in files.rglob("*"):
                 archive.write(path, path.relative_to(files))
-        with _reaching_redis():
+        with _translating_errors():
             try:
                 self._send(_key(upload.id), packed.getvalue(), _expiry(upload))
             except RedisError:
@@ -52,48 +54,50 @@ class RedisStore(Store):
 
     def renew(self, upload: Upload) -> None:
         expiry = _expiry(upload)
-        with _reaching_redis(), self._redis.pipeline() as transaction:
+        with _translating_errors(), self._redis.pipeline() as transaction:
             transaction.expireat(_key(upload.id), expiry)
-            transaction.hset(_INDEX, upload.id, upload.to_json())
-            transaction.expireat(_INDEX, expiry)
+            transaction.hset(_INDEX_KEY, upload.id, upload.to_json())
+            transaction.expireat(_INDEX_KEY, expiry)
             transaction.execute()
 
     def find(self, upload_id: str) -> Upload | None:
-        with _reaching_redis():
-            text = cast(bytes | None, self._redis.hget(_INDEX, upload_id))
+        with _translating_errors():
+            text = cast(bytes | None, self._redis.hget(_INDEX_KEY, upload_id))
         return Upload.from_json(text) if text else None
 
-    def everything(self) -> list[Upload]:
-        with _reaching_redis():
-            texts = cast(list[bytes], self._redis.hvals(_INDEX))
+    def all_uploads(self) -> list[Upload]:
+        with _translating_errors():
+            texts = cast(list[bytes], self._redis.hvals(_INDEX_KEY))
         return [upload for text in texts if (upload := Upload.from_json(text))]
 
     def files(self, upload: Upload) -> Path:
         if not self._copies.find(upload.id):
-            self._copy(upload)
+            self._download(upload)
         return self._copies.files(upload)
 
     def delete(self, upload_id: str) -> None:
-        with _reaching_redis(), self._redis.pipeline() as transaction:
-            transaction.hdel(_INDEX, upload_id)
+        with _translating_errors(), self._redis.pipeline() as transaction:
+            transaction.hdel(_INDEX_KEY, upload_id)
             transaction.delete(_key(upload_id))
             transaction.execute()
         self._copies.delete(upload_id)
 
     def sweep(self) -> None:
+        """Delete expired uploads, and local copies of those that another instance deleted."""
         self._copies.sweep()
         super().sweep()
-        copied = {upload.id for upload in self._copies.everything()}
-        for deleted_elsewhere in copied - {upload.id for upload in self.everything()}:
+        copied = {upload.id for upload in self._copies.all_uploads()}
+        for deleted_elsewhere in copied - {upload.id for upload in self.all_uploads()}:
             self._copies.delete(deleted_elsewhere)
 
     def check(self) -> None:
         super().check()
-        with _reaching_redis():
+        with _translating_errors():
             # A Redis that is full, read-only or older than 6.2 can still be read.
-            self._redis.set(_PROBE, "ok", exat=math.ceil(time.time()) + 60)
+            self._redis.set(_HEALTH_KEY, "ok", exat=math.ceil(time.time()) + 60)
 
     def _send(self, key: str, content: bytes, expiry: int) -> None:
+        """Write a value in pieces, and raise if one was lost or repeated."""
         self._redis.set(key, b"", exat=expiry)
         for start in range(0, len(content), _PIECE_BYTES):
             piece = content[start : start + _PIECE_BYTES]
@@ -104,8 +108,9 @@ class RedisStore(Store):
             if length != start + len(piece):
                 raise RedisError("the connection broke while an upload was being sent")
 
-    def _copy(self, upload: Upload) -> None:
-        with _reaching_redis():
+    def _download(self, upload: Upload) -> None:
+        """Fetch an upload from Redis, and unpack it among the local copies."""
+        with _translating_errors():
             packed = cast(bytes | None, self._redis.get(_key(upload.id)))
         if packed is None:
             raise InputError("The server has lost this upload. Open it again.", setting="record")
@@ -129,7 +134,8 @@ def _key(upload_id: str) -> str:
 
 
 @contextmanager
-def _reaching_redis() -> Iterator[None]:
+def _translating_errors() -> Iterator[None]:
+    """Log a Redis error, and raise it as a StoreUnavailableError with a message for the user."""
     try:
         yield
     except RedisError as error:

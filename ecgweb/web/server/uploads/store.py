@@ -1,4 +1,4 @@
-"""What an upload is, and what any place that keeps uploads must do."""
+"""An upload's metadata, and the base class of the stores that keep uploads."""
 
 import filecmp
 import json
@@ -15,17 +15,17 @@ from ecgweb.errors import InputError
 from ecgweb.web.server.config import MB
 
 FORMAT_VERSION = 1
-# Even a tiny upload takes this much of a bounded store, which bounds their number too.
-_LEAST_CHARGE_BYTES = MB
+# Even a tiny upload counts this much toward a quota, which so limits their number too.
+_MIN_CHARGE_BYTES = MB
 
 
 class StoreUnavailableError(InputError):
-    """The store is full or out of reach: the sender did nothing wrong."""
+    """The store is full or unreachable, through no fault of the sender's."""
 
 
 @dataclass(frozen=True)
 class Room:
-    """The bounds of a hosted store: in all, and for one browser."""
+    """A hosted store's quotas: in total, and for one browser."""
 
     all_bytes: int
     share_bytes: int
@@ -33,6 +33,8 @@ class Room:
 
 @dataclass(frozen=True, kw_only=True)
 class Upload:
+    """The metadata of one uploaded recording."""
+
     id: str
     label: str
     # A hash of the sending browser's cookie.
@@ -42,7 +44,7 @@ class Upload:
     size_bytes: int
     created_at: float
     expires_at: float | None
-    # Whose share of a hosted store it takes, where that is not the owner's.
+    # Whose quota it counts toward, if not the owner's.
     charged_to: str = ""
     version: int = FORMAT_VERSION
 
@@ -55,6 +57,7 @@ class Upload:
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self | None:
+        """Parse stored metadata. Return None if it is damaged or of another version."""
         try:
             upload = cls(**json.loads(text))
         except (ValueError, TypeError):
@@ -63,6 +66,7 @@ class Upload:
 
 
 def new_id() -> str:
+    """Return a random record name for an upload, too long to be guessed."""
     return f"upload-{secrets.token_hex(16)}"
 
 
@@ -71,6 +75,8 @@ def is_upload(record_name: str) -> bool:
 
 
 class Store(ABC):
+    """Keeps uploads, and handles their expiry, duplicates and quotas. Subclasses do the storage."""
+
     def __init__(self, room: Room | None) -> None:
         self._room = room
 
@@ -80,17 +86,19 @@ class Store(ABC):
 
     @abstractmethod
     def put(self, upload: Upload, files: Path) -> None:
-        """Keep a staged folder: all of it, or nothing."""
+        """Store a staged folder atomically."""
 
     @abstractmethod
     def renew(self, upload: Upload) -> None:
-        """Give a kept upload this one's time of expiry."""
+        """Overwrite a stored upload's metadata, to extend its expiry."""
 
     @abstractmethod
-    def find(self, upload_id: str) -> Upload | None: ...
+    def find(self, upload_id: str) -> Upload | None:
+        """Return an upload's metadata, even if it has expired, or None."""
 
     @abstractmethod
-    def everything(self) -> list[Upload]: ...
+    def all_uploads(self) -> list[Upload]:
+        """Return the metadata of every upload, including expired ones."""
 
     @abstractmethod
     def files(self, upload: Upload) -> Path:
@@ -100,28 +108,29 @@ class Store(ABC):
     def delete(self, upload_id: str) -> None: ...
 
     def check(self) -> None:
-        """Delete what has expired, and raise if nothing new could be kept."""
+        """For the health check: delete what has expired, and raise if the store is unusable."""
         self.sweep()
 
     def add(self, upload: Upload, files: Path) -> Upload:
-        """Keep a staged upload and return it, or else the same one that its owner sent before."""
+        """Store a staged upload and return it. If its owner sent it before, renew that one."""
         self.sweep()
         for earlier in self.owned_by(upload.owner):
             if self._is_same(earlier, upload, files):
                 renewed = replace(earlier, expires_at=upload.expires_at)
                 self.renew(renewed)
                 return renewed
-        self._require_room([*self.everything(), upload], upload)
+        self._require_quota([*self.all_uploads(), upload], upload)
         self.put(upload, files)
         try:
             # Another worker may have taken the room meanwhile.
-            self._require_room(self.everything(), upload)
+            self._require_quota(self.all_uploads(), upload)
         except InputError:
             self.delete(upload.id)
             raise
         return upload
 
     def get(self, upload_id: str) -> Upload:
+        """Return an upload's metadata, or raise an InputError if it is missing or expired."""
         upload = self.find(upload_id) if is_upload(upload_id) else None
         if upload is None or upload.expired:
             raise InputError(
@@ -132,21 +141,24 @@ class Store(ABC):
         return upload
 
     def path(self, upload_id: str) -> Path:
+        """Return the local path of an upload's main file."""
         upload = self.get(upload_id)
         return self.files(upload) / upload.main
 
     def owned_by(self, owner: str) -> list[Upload]:
-        owned = [each for each in self.everything() if each.owner == owner and not each.expired]
+        """Return one browser's unexpired uploads, oldest first."""
+        owned = [each for each in self.all_uploads() if each.owner == owner and not each.expired]
         return sorted(owned, key=lambda upload: upload.created_at)
 
     def sweep(self) -> None:
         """Delete what has expired."""
-        for upload in self.everything():
+        for upload in self.all_uploads():
             if upload.expired:
                 self.delete(upload.id)
 
     def _is_same(self, earlier: Upload, upload: Upload, files: Path) -> bool:
-        """Compare what is kept and not what was sent, which a later release may read better."""
+        """Return whether a staged upload has the same label and files as a stored one."""
+        # Compare the files as stored, not as sent: a later release may read the same file better.
         if (earlier.label, earlier.size_bytes) != (upload.label, upload.size_bytes):
             return False
         try:
@@ -158,26 +170,27 @@ class Store(ABC):
             # The earlier one has lost files, so this one is worth keeping.
             return False
 
-    def _require_room(self, uploads: list[Upload], newest: Upload) -> None:
+    def _require_quota(self, uploads: list[Upload], newest: Upload) -> None:
+        """Raise if these uploads exceed the store's quota, or that of the newest one's sender."""
         if self._room is None:
             return
         sender = newest.charged_to or newest.owner
         own = [each for each in uploads if sender in (each.charged_to, each.owner)]
-        if len(own) > 1 and _charge_bytes(own) > self._room.share_bytes:
+        if len(own) > 1 and _quota_used_bytes(own) > self._room.share_bytes:
             raise InputError(
                 f"That would take your uploads past the {self._room.share_bytes / MB:g} MB that "
                 "this server keeps for one browser. Delete one of them, or run the lab on your "
                 "own computer."
             )
-        if _charge_bytes(uploads) > self._room.all_bytes:
+        if _quota_used_bytes(uploads) > self._room.all_bytes:
             raise StoreUnavailableError(
                 f"The server's {self._room.all_bytes / MB:g} MB store for uploads is full. Delete "
                 "an upload of yours, try again later, or run the lab on your own computer."
             )
 
 
-def _charge_bytes(uploads: list[Upload]) -> int:
-    return sum(max(upload.size_bytes, _LEAST_CHARGE_BYTES) for upload in uploads)
+def _quota_used_bytes(uploads: list[Upload]) -> int:
+    return sum(max(upload.size_bytes, _MIN_CHARGE_BYTES) for upload in uploads)
 
 
 def _files_in(folder: Path) -> list[Path]:
