@@ -11,11 +11,11 @@ def smooth(signal):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_pieces_join_into_what_one_pass_gives_whatever_the_gaps(seed):
-    chance = np.random.default_rng(seed)
-    signal = chance.normal(size=chance.integers(1, 400))
-    for start in chance.integers(-50, signal.size, seed % 5):
-        signal[max(start, 0) : max(start + chance.integers(150), 0)] = np.nan
-    chunks = np.split(signal, np.sort(chance.integers(0, signal.size, 6)))
-    joined = np.concatenate(list(filter_in_chunks(chunks, smooth, 10, int(chance.integers(1, 60)))))
+    random = np.random.default_rng(seed)
+    signal = random.normal(size=random.integers(1, 400))
+    for start in random.integers(-50, signal.size, seed % 5):
+        signal[max(start, 0) : max(start + random.integers(150), 0)] = np.nan
+    chunks = np.split(signal, np.sort(random.integers(0, signal.size, 6)))
+    joined = np.concatenate(list(filter_in_chunks(chunks, smooth, 10, int(random.integers(1, 60)))))
     expected = np.where(np.isnan(signal), np.nan, smooth(bridge_gaps(signal)))
     np.testing.assert_allclose(joined, expected, atol=1e-10)

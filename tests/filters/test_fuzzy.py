@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg
 
 from ecgweb.errors import InputError
-from ecgweb.filters.fuzzy import PUBLISHED, fit_taps, windowed_sinc
+from ecgweb.filters.fuzzy import fit_taps, windowed_sinc
 from tests.pipeline import designed
 
 
@@ -48,10 +48,21 @@ def test_the_fit_is_a_low_pass_at_every_allowed_cutoff(n_taps):
         assert gain[-1] < 1, cutoff
 
 
-@pytest.mark.parametrize("preset", PUBLISHED)
-def test_a_preset_is_the_published_taps_at_unit_gain_and_says_so(preset):
-    design, printed = fuzzy(preset=preset), np.array(PUBLISHED[preset].taps)
-    assert design.taps == pytest.approx(printed / printed.sum())
+@pytest.mark.parametrize(
+    ("preset", "from_centre", "factor"),
+    [
+        ("qrs-d3", (0.2316, 0.1007), 2.3),
+        ("qrs-d5", (0.3275, 0.1884, -0.0141), 1.5),
+        ("pt-d3", (0.0771, 0.0369), 6.6),
+    ],
+)
+def test_a_preset_is_the_published_taps_times_the_published_factor(preset, from_centre, factor):
+    design, printed = fuzzy(preset=preset), np.array(from_centre[:0:-1] + from_centre)
+    scale = design.taps / printed
+    assert scale == pytest.approx(scale[0])
+    # The paper gives each factor to one decimal.
+    assert scale[0] == pytest.approx(factor, abs=0.05)
+    assert design.taps.sum() == pytest.approx(1)
     assert dict(design.report())["Type"].startswith("Published")
     assert design.notes == ()
 

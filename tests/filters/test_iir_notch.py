@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from scipy import signal as dsp
 
@@ -44,12 +44,13 @@ def test_a_centred_notch_is_scipys_iirnotch(fs_hz, q):
     order=st.sampled_from([2, 4, 6, 8]),
     edges=st.sampled_from(["paper", "centered"]),
 )
-def test_every_design_is_stable_or_refused(fs_hz, q, shares, order, edges):
+def test_every_design_that_is_accepted_is_stable(fs_hz, q, shares, order, edges):
     centers = [min(max(share * fs_hz, 1), 100_000) for share in shares]
     try:
         design = designed(fs_hz, q=q, centers=centers, order=order, edges=edges)
     except InputError:
-        return
+        # Hypothesis fails the test if nearly every example is rejected.
+        reject()
     # Jury's test, which needs no roots.
     a1, a2 = design.sos[:, 4], design.sos[:, 5]
     assert (np.abs(a2) < 1).all()

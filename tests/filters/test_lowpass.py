@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from scipy import signal as dsp
 
@@ -54,7 +54,7 @@ def test_above_1200_hz_a_note_says_that_the_rule_has_ended():
     ripple=st.floats(0.001, 6),
     attenuation=st.floats(10, 119),
 )
-def test_every_design_meets_its_edges_or_is_refused(
+def test_every_design_that_is_accepted_meets_its_edges(
     family, fs_hz, share, spread, ripple, attenuation
 ):
     pass_hz = max(0.5, share * fs_hz)
@@ -64,7 +64,8 @@ def test_every_design_meets_its_edges_or_is_refused(
             fs_hz, filter=family, passband=pass_hz, stopband=pass_hz * spread, **limits
         )
     except InputError:
-        return
+        # Hypothesis fails the test if nearly every example is rejected.
+        reject()
     passed = gain_db(design, np.linspace(0, pass_hz, 50))
     assert -ripple - 0.01 <= passed.min() <= passed.max() <= 0.01
     assert gain_db(design, np.geomspace(pass_hz * spread, fs_hz / 2, 50)).max() < 0.01 - attenuation
