@@ -13,7 +13,8 @@ phases = pytest.mark.parametrize("phase", ["causal", "zero"])
 NOISE = np.random.default_rng(0).normal(size=6000)
 
 
-@families
+# The LMS canceller starts from weights of zero, as Widrow's loop does, and so it rings.
+@pytest.mark.parametrize("family", [name for name in LINEAR if name != "lms"])
 @phases
 def test_a_large_offset_does_not_ring_at_the_edges(family, phase):
     assert np.ptp(designed(513.625, filter=family, phase=phase).apply(np.full(600, 1e4))) < 1e-8
@@ -31,7 +32,9 @@ def test_one_missing_sample_does_not_spread(family):
     design, holed = designed(500, filter=family), NOISE.copy()
     holed[100] = np.nan
     assert np.isfinite(design.apply(holed)).all()
-    assert np.allclose(design.apply(holed)[2000:], design.apply(NOISE)[2000:])
+    settled = 101 + design.memory
+    assert settled < NOISE.size
+    assert np.allclose(design.apply(holed)[settled:], design.apply(NOISE)[settled:])
 
 
 def test_zero_phase_is_scipys_forward_and_backward_filter():

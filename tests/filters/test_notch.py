@@ -31,7 +31,7 @@ def test_with_no_centre_left_the_error_gives_value_limit_and_a_remedy_that_works
 
 
 @pytest.mark.parametrize(
-    ("typed", "bank"), [("50", (50, 100, 150)), ("120,60", (60, 120, 180)), ("x", (60, 120, 180))]
+    ("typed", "bank"), [("50", [50, 100, 150]), ("120,60", [60, 120, 180]), ("x", [60, 120, 180])]
 )
 def test_one_click_adds_the_harmonics_of_the_lowest_centre(typed, bank):
     shortcuts = {shortcut.label: shortcut for shortcut in Notch.declared()["centers"].shortcuts}
