@@ -44,13 +44,13 @@ SPECIES = {
 
 # Beats a minute, and the R wave's width in ms at half its height. A dog's lie within a human's,
 # so a dog is never guessed.
-_USUAL = {
+_USUAL_RANGES = {
     "human": ((30, 190), (8, 150)),
     "rat": ((200, 520), (4.2, 7)),
     "mouse": ((300, 850), (1, 3.7)),
     "rabbit": ((150, 350), (7, 20)),
 }
-# A runner-up that misses by less than this factor more is worth naming.
+# A second species is named too if it fits less than 10% worse.
 _CLOSE = math.log(1.1)
 # The width depends on the lead and the amplifier too, so it counts for less than the rate.
 _WIDTH_WEIGHT = 0.5
@@ -58,6 +58,8 @@ _WIDTH_WEIGHT = 0.5
 
 @dataclass(frozen=True)
 class Guess:
+    """The species that a heartbeat suggests."""
+
     species: Species
     # Why it may be wrong, to follow "though"; empty where there is no reason to think so.
     doubt: str = ""
@@ -65,19 +67,20 @@ class Guess:
 
 def guess_species(beats_per_min: float, r_width_s: float) -> Guess:
     """Return the species whose usual heart rate and QRS width lie nearest to these."""
-    misses = {
-        name: _miss(beats_per_min, rates) + _WIDTH_WEIGHT * _miss(1000 * r_width_s, widths_ms)
-        for name, (rates, widths_ms) in _USUAL.items()
+    distances = {
+        name: _log_distance(beats_per_min, rates)
+        + _WIDTH_WEIGHT * _log_distance(1000 * r_width_s, widths_ms)
+        for name, (rates, widths_ms) in _USUAL_RANGES.items()
     }
-    best, second, *_ = sorted(misses, key=misses.__getitem__)
-    if misses[best] > _CLOSE:
+    best, second, *_ = sorted(distances, key=distances.__getitem__)
+    if distances[best] > _CLOSE:
         return Guess(SPECIES[best], "they fit no species well")
-    if misses[second] - misses[best] < _CLOSE:
+    if distances[second] - distances[best] < _CLOSE:
         return Guess(SPECIES[best], f"they also fit a {second}")
     return Guess(SPECIES[best])
 
 
-def _miss(value: float, usual: tuple[float, float]) -> float:
+def _log_distance(value: float, usual: tuple[float, float]) -> float:
     """Return the logarithm of the factor by which a value lies outside a range."""
     value = max(value, 1e-9)
     return math.log(max(usual[0] / value, value / usual[1], 1))
