@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -95,8 +96,9 @@ def changes_ms(own: MeasuredBeat | None, other: MeasuredBeat | None) -> list[flo
     ]
 
 
-def changes_by_cleaning(lead: Lead, seed: int) -> list[float]:
-    """Add drifting hum with a third harmonic, clean it, and measure the result afresh."""
+@cache
+def hummed_and_cleaned(lead: Lead, seed: int) -> tuple[Floats, Floats]:
+    """Return a lead with drifting hum and a third harmonic added, and that after `clean`."""
     random = np.random.default_rng(seed)
     time_s = np.arange(lead.signal.size) / lead.fs_hz
     drift_hz = 0.05 * np.sin(2 * np.pi * time_s / 20 + random.uniform(0, 2 * np.pi))
@@ -106,7 +108,19 @@ def changes_by_cleaning(lead: Lead, seed: int) -> list[float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ecgweb.FilterWarning)
         cleaned = ecgweb.clean(lead.signal + hum, fs=lead.fs_hz, unit="mV", species=lead.species)
+    return lead.signal + hum, cleaned
+
+
+def changes_by_cleaning(lead: Lead, seed: int) -> list[float]:
+    """Measure the cleaned lead afresh, against the lead's own intervals."""
+    _, cleaned = hummed_and_cleaned(lead, seed)
     return changes_ms(lead.measured(), replace(lead, signal=cleaned).measured())
+
+
+def changes_as_reported(lead: Lead, seed: int) -> list[float]:
+    """Return the changes in `clean`'s table, whose "before" has the hum in it."""
+    found = compare_cleaned(*hummed_and_cleaned(lead, seed), lead.fs_hz, lead.species)
+    return changes_ms(found.before, found.after) if found else []
 
 
 def changes_by_a_microvolt(lead: Lead, seed: int) -> list[float]:
@@ -135,7 +149,11 @@ def main() -> None:
     print(f"\n| Records | Change | Within {STEADY_MS} ms | Median | Largest | Came or went |")
     print("| --- | --- | --- | --- | --- | --- |")
     groups = {"LUDB": [*halves["Held out"], *halves["Tuned on"]], "Animals": [*animals(outside)]}
-    trials = {"Hum added and cleaned": changes_by_cleaning, "1 µV of noise": changes_by_a_microvolt}
+    trials = {
+        "Cleaned, against the record's own": changes_by_cleaning,
+        "Cleaned, against the record with the hum": changes_as_reported,
+        "1 µV of noise on the median beat": changes_by_a_microvolt,
+    }
     for name, leads in groups.items():
         for label, trial in trials.items():
             moved = np.concatenate([trial(lead, seed) for seed, lead in enumerate(leads)])

@@ -190,3 +190,11 @@ def test_explore_offers_the_page_for_hum_and_passes_on_no_filter(client):
     offer = shown(client, record=record, highpass=1, mains=60)[0]["clean-offer.children"]
     assert offer["props"]["href"] == f"/clean?record={record}"
     assert shown(client)[0]["clean-offer.children"] is None
+
+
+def test_only_a_hosted_job_has_a_budget(instance):
+    budgets_s = [
+        instance(hosted=hosted, request_seconds=2).application.extensions["ecgweb jobs"].budget_s
+        for hosted in (True, False)
+    ]
+    assert budgets_s == [12, np.inf]

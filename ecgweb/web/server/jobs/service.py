@@ -12,6 +12,10 @@ from ecgweb.web.server.jobs.store import FolderJobStore, JobStore, RedisJobStore
 from ecgweb.web.server.services import Services, services
 from ecgweb.web.server.uploads.store import StoreUnavailableError, is_upload
 
+# A hosted job may compute for as long as this many requests. The longest recording that such a
+# server takes needs about 25 s if its hum is unsteady, and a request gets 10 s by default.
+_REQUESTS_PER_JOB = 6
+
 
 def make_jobs(installed: Services) -> Jobs:
     """Keep jobs where uploads are kept: in Redis if the server is hosted and has one."""
@@ -19,7 +23,7 @@ def make_jobs(installed: Services) -> Jobs:
     store: JobStore = FolderJobStore(cache_dir() / "jobs")
     if config.hosted and config.redis_url:
         store = RedisJobStore(redis_link.connect(config.redis_url), KEPT_SECONDS)
-    budget_s = config.request_seconds if config.hosted else math.inf
+    budget_s = _REQUESTS_PER_JOB * config.request_seconds if config.hosted else math.inf
     return Jobs(store, installed.scheduler, cache_dir() / "job-scratch", budget_s)
 
 
