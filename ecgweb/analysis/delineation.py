@@ -47,6 +47,8 @@ _P_GAP_S, _T_GAP_S = 0.02, 0.04
 _T_SHARE_OF_RR, _T_SHARE_OF_QT = 0.62, 0.85
 # The dip beside an upright wave is a peak too, so an inverted wave must be the clearer of the two.
 _INVERTED_WEIGHT = 0.6
+# What follows a rodent's QRS directly may also be the tail of its S wave, so it counts for less.
+_HIDDEN_WEIGHT = 0.25
 # A wave is there if it exceeds this many standard errors, and this share of the QRS's height.
 _P_ERRORS, _T_ERRORS = 5.0, 3.0
 _LEAST_HEIGHT = 0.01
@@ -223,13 +225,17 @@ def _t_wave(beat: MedianBeat, onset_s: float, end_s: float, guide: Marks | None)
     for sign in (1, -1):
         upright = sign * curve.values
         tops = [top for top in dsp.find_peaks(upright)[0] if first <= top <= curve.index(to_s)]
-        if not species.has_st_segment:
-            # The peak may be hidden in the QRS. With no rise, it wins only for want of another.
-            tops.append(first)
         for top in tops:
             rise = upright[top] - upright[max(0, top - limb) : top + 1].min()
             fall = upright[top] - upright[top : top + limb].min()
+            if not species.has_st_segment:
+                # A trough between the T wave and the next P wave is no inverted T wave.
+                fall = min(fall, upright[top])
             peaks.append(_Peak(sign, top, rise * fall, fall))
+        if not species.has_st_segment:
+            # The wave's rise and peak may be hidden in the QRS.
+            fall = min(upright[first] - upright[first : first + limb].min(), upright[first])
+            peaks.append(_Peak(sign, first, _HIDDEN_WEIGHT * upright[first] * fall, fall))
     if not peaks:
         return None
     noise = _standard_error(beat, _scatter(beat, _T_SMOOTHING_S, end_s, to_s))

@@ -16,7 +16,7 @@ from ecgweb.lazy import cached_property
 # Fewer beats than this have no scatter by which to tell a wave from noise.
 _LEAST_BEATS = 3
 # Fewer samples than this in a normal QRS cannot show where it begins and ends.
-_LEAST_QRS_SAMPLES = 4
+_LEAST_QRS_SAMPLES = 6
 # A P or T wave's height is the mean over this time to either side of its peak, for a human.
 _PEAK_REACH_S = 0.005
 # Hum that leaves this share of the QRS's height on a median beat can move a mark by 4 ms.

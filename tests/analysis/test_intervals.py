@@ -9,7 +9,7 @@ from scipy import signal as dsp
 from benchmarks import intervals as benchmark
 from ecgweb.analysis.intervals import compare_cleaned
 from ecgweb.records.simulated import RATS, Animal, Wave, simulate
-from tests.pipeline import samples, sine
+from tests.pipeline import experiment, samples, sine
 
 P, Q, R, S, T = range(5)
 SIMULATED = {
@@ -199,6 +199,17 @@ def test_a_low_pass_does_not_make_a_mouse_pass_for_a_rat():
     assert compare_cleaned(signal, smoothed, 4000).species.name == "mouse"
 
 
+@pytest.mark.parametrize("rate_hz", [500, 1000])
+@pytest.mark.parametrize("is_real", [False, True])
+def test_a_smoothed_rats_t_wave_is_not_the_trough_after_it(request, is_real, rate_hz):
+    record = request.getfixturevalue("real_rat") if is_real else "rat-model"
+    plain, smoothed = (
+        experiment(record, duration=10, resample=rate_hz, preprocess=kind).beat.measured.before
+        for kind in ("none", "paper")
+    )
+    assert (smoothed.pr_s, smoothed.qt_s) == pytest.approx((plain.pr_s, plain.qt_s), abs=0.004)
+
+
 def test_the_levels_are_read_outside_a_wide_qrs():
     wide = {Q: {"height_mv": 0.6, "center_ms": -55, "sigma_ms": 14}, P: {"center_ms": -220}}
     beat = measure("human", ecg("human", wide))
@@ -207,7 +218,7 @@ def test_the_levels_are_read_outside_a_wide_qrs():
 
 
 def test_a_rate_too_low_for_the_qrs_gives_no_intervals():
-    beat = measure("mouse", ecg("mouse", fs_hz=250), fs_hz=250)
+    beat = measure("mouse", ecg("mouse", fs_hz=400), fs_hz=400)
     assert (beat.pr_s, beat.qrs_s, beat.qt_s) == (None, None, None)
 
 
