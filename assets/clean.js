@@ -9,16 +9,7 @@ dash_clientside.clean = (() => {
     return dash_clientside.callback_context.outputs_list.map(() => href);
   }
 
-  async function copyMethods(_clicks, sentence) {
-    try {
-      await navigator.clipboard.writeText(sentence);
-      dash_clientside.page.toast("The methods sentence was copied.");
-    } catch {
-      // A page that is not served over HTTPS has no clipboard.
-      prompt("Copy this sentence:", sentence);
-    }
-  }
-
+  const copyMethods = (_clicks, sentence) => void dash_clientside.page.copy(sentence, "The methods sentence was copied.");
   const download = (_clicks, query) => void dash_clientside.files.save("cleaned", query);
   const downloadReport = (_clicks, query) => void dash_clientside.files.save("report", query);
 

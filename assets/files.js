@@ -114,7 +114,11 @@ dash_clientside.files = (() => {
     const response = await ask(`download/${route}?${query}`, {}, toast);
     if (!response) return;
     const name = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
-    const href = URL.createObjectURL(await response.blob());
+    offer(await response.blob(), name);
+  }
+
+  function offer(blob, name) {
+    const href = URL.createObjectURL(blob);
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     toast(`Saved as ${name}`);
@@ -133,5 +137,5 @@ dash_clientside.files = (() => {
 
   const choose = () => picker.click();
   const forget = () => document.getElementById("file-problem")?.textContent && show({});
-  return { choose, download, fetchPublic, forget, remove, save, saveImage };
+  return { ask, choose, download, fetchPublic, forget, offer, remove, save, saveImage };
 })();

@@ -1,11 +1,11 @@
-// The header's menus, the toast, and the lesson's scrolling.
+// The header's menus, the toast and the clipboard.
 window.dash_clientside ??= {};
 
 dash_clientside.page = (() => {
   const TOAST_MS = 6000;
-  const WHERE_TO_SHOW = ["lesson", "step", "answer", "tried", "zoom", "view", "panel", "pin", "overlay", "enlarge"];
+  const GUIDE = ["lesson", "step", "answer", "tried", "goal", "free", "task", "given"];
+  const WHERE_TO_SHOW = [...GUIDE, "zoom", "view", "panel", "pin", "overlay", "enlarge"];
   let toastTimer = null;
-  let stage = null;
 
   const route = (path) => document.body.dataset.prefix + path;
   const toast = (words) => dash_clientside.set_props("toast", { children: words });
@@ -37,24 +37,19 @@ dash_clientside.page = (() => {
     return path.slice(route("").length);
   }
 
-  async function copyLink() {
-    dash_clientside.address.flush();
+  async function copy(text, done) {
     try {
-      await navigator.clipboard.writeText(location.href);
-      toast("Link copied. It holds every setting.");
+      await navigator.clipboard.writeText(text);
+      toast(done);
     } catch {
       // A page that is not served over HTTPS has no clipboard.
-      prompt("Copy this link:", location.href);
+      prompt("Copy this:", text);
     }
   }
 
-  /** Keep the newest part of a step in view, and on a small screen the plot that it points at. */
-  function followLesson(now) {
-    const body = document.querySelector("#lesson .body");
-    const wentOn = now && stage?.step === now.step && now.reached > stage.reached;
-    stage = now;
-    body?.scrollTo(0, wentOn ? body.lastChild.offsetTop - body.offsetTop : 0);
-    if (now && innerWidth < 1000) document.getElementById(`${now.plot}-panel`).scrollIntoView();
+  function copyLink() {
+    dash_clientside.address.flush();
+    copy(location.href, "Link copied. It holds every setting.");
   }
 
   function skipToPlots() {
@@ -80,5 +75,5 @@ dash_clientside.page = (() => {
   addEventListener("click", close);
   addEventListener("keydown", close, true);
 
-  return { copyLink, fadeToast, find, followLesson, linkMenu, markMenu, route, skipToPlots, toast };
+  return { copy, copyLink, fadeToast, find, linkMenu, markMenu, route, skipToPlots, toast };
 })();

@@ -11,7 +11,7 @@ from ecgweb.filters.linear import Fir
 @dataclass(frozen=True)
 class NoFilter(Family):
     name = "none"
-    label = "None"
+    label = "High- and low-pass only"
 
     def design(self, fs_hz: float, mains_hz: float) -> Fir:
         return Fir(fs_hz=fs_hz, taps=np.ones(1), facts=(("Type", "No filter of its own"),))

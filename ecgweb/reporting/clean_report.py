@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
-from ecgweb import __version__
 from ecgweb.arrays import Floats, runs
 from ecgweb.cleaning.recording import FilteredRecording
 from ecgweb.errors import InputError
@@ -24,6 +20,7 @@ from ecgweb.reporting.clean_summary import (
     span_in_words,
     summarize,
 )
+from ecgweb.reporting.pages import render_page
 
 # Every drawing is this many units wide and high, and is stretched to its place.
 _WIDTH, _HEIGHT = 1000, 100
@@ -43,16 +40,11 @@ class Drawing:
 
 def report_html(summary: CleanSummary) -> str:
     """Return the report. All of the file's own text is escaped."""
-    source = resources.files(__package__).joinpath("clean_report.html").read_text("utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
     main = summary.lead(None)
     beats = [lead.beat for lead in summary.leads if lead.beat]
-    return environment.from_string(source).render(
+    return render_page(
+        "clean_report.html",
         summary=summary,
-        version=__version__,
-        date=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
         length=clock(summary.end_s - summary.start_s),
         main=main,
         leads=[_lead_row(lead) for lead in summary.leads],

@@ -1,5 +1,6 @@
 """Find a Chromium for Playwright. Run as a script, it installs one if there is none."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -25,6 +26,16 @@ def find(playwright):
 
 def launch(playwright):
     return playwright.chromium.launch(executable_path=find(playwright), args=_QUIET)
+
+
+def without_cookies(playwright, profile):
+    """Return a browser whose user has blocked all cookies, and with them all storage."""
+    (profile / "Default").mkdir(parents=True)
+    preferences = {"profile": {"default_content_setting_values": {"cookies": 2}}}
+    (profile / "Default" / "Preferences").write_text(json.dumps(preferences))
+    return playwright.chromium.launch_persistent_context(
+        profile, executable_path=find(playwright), args=_QUIET
+    )
 
 
 def install():

@@ -1,23 +1,26 @@
 """Tie a lesson to the present result: the figures in its text, and its challenge."""
 
+import difflib
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from ecgweb.errors import InputError
 from ecgweb.experiment.result import Result
-from ecgweb.experiment.settings import NAMES, Settings
+from ecgweb.experiment.settings import GROUPS, NAMES, Settings
 from ecgweb.filters.families import FAMILIES
-from ecgweb.formatting import decibels, percent, signed
+from ecgweb.formatting import decibels, joined, percent, signed
 from ecgweb.levels import share_left
 from ecgweb.reporting.cards import CARDS, read
 from ecgweb.reporting.measures import MEASURES
 from ecgweb.reporting.summary import own_hum_in_words
+from ecgweb.settings.declaring import quoted
 from ecgweb.settings.kinds import write
 from ecgweb.studies.lessons.model import Challenge, Written
 
-_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 def _card_value(key: str, result: Result) -> str:
@@ -40,12 +43,18 @@ FIGURES: dict[str, Callable[[Result], str]] = {key: partial(_card_value, key) fo
 
 @dataclass(frozen=True)
 class Requirement:
+    """One thing that a challenge asks for, and whether the present result gives it."""
+
     words: str
     met: bool
 
+    def __str__(self) -> str:
+        return f"{'✓' if self.met else '✗'} {self.words}"
+
 
 def unknown_placeholders(text: str) -> list[str]:
-    return [name for name in _PLACEHOLDER.findall(text) if name not in (*FIGURES, *NAMES)]
+    """Return the names in braces that are neither a figure nor a setting."""
+    return [name for name in PLACEHOLDER.findall(text) if name not in (*FIGURES, *NAMES)]
 
 
 def fill_in(text: str, result: Result | None) -> str:
@@ -58,16 +67,30 @@ def fill_in(text: str, result: Result | None) -> str:
             return FIGURES[match[1]](result)
         return _all_written(result.settings).get(match[1], "…")
 
-    return _PLACEHOLDER.sub(present, text)
+    return PLACEHOLDER.sub(present, text)
+
+
+def checked_challenge(challenge: Challenge) -> Challenge:
+    """Return a challenge, or raise InputError if it names something unknown or cannot be met."""
+    for name, (low, high) in _limits(challenge).items():
+        if name not in MEASURES:
+            closest = difflib.get_close_matches(name, MEASURES, n=1)
+            hint = f"Did you mean {closest[0]}?" if closest else f"Use {', '.join(MEASURES)}."
+            raise InputError(f"There is no measure {quoted(name)}. {hint}")
+        if not _span(low, high):
+            raise InputError(f"The limit on {name} must be a finite number.")
+        if low > high:
+            raise InputError(f"{name} cannot be {_span(low, high)}. Swap the two limits.")
+    Settings.of(**dict.fromkeys(challenge.free))
+    return challenge
 
 
 def judge(challenge: Challenge, start: Written, result: Result) -> list[Requirement]:
     """Return each limit with the present figure, and any setting that must be put back."""
     requirements = []
-    for name in {**challenge.at_least, **challenge.at_most}:
+    for name, (low, high) in _limits(challenge).items():
         measure = MEASURES[name]
         value = measure.value(result)
-        low, high = challenge.at_least.get(name, -math.inf), challenge.at_most.get(name, math.inf)
         limits = f"{_span(low, high)} {measure.unit}".strip()
         stated = f"{measure.label}: {measure.format(value)}, and must be {limits}"
         requirements.append(Requirement(stated, value is not None and low <= value <= high))
@@ -79,8 +102,38 @@ def judge(challenge: Challenge, start: Written, result: Result) -> list[Requirem
         free.update(*(family.declared() for family in FAMILIES.values()))
     given, present = _all_written(Settings.read(start)), _all_written(result.settings)
     if moved := [n for n in NAMES if n not in free and given.get(n) != present.get(n)]:
-        requirements.append(Requirement(f"Put {moved[0]} back as it was, or press Reset", False))
+        # Another family brings other settings, which go back with it.
+        name = "filter" if "filter" in moved else moved[0]
+        words = f"{setting_label(name)} is not yours to change: put it back, or restart"
+        requirements.append(Requirement(words, False))
     return requirements
+
+
+def is_met(requirements: Sequence[Requirement]) -> bool:
+    """Return whether a challenge is solved. Refused settings give no requirements, and fail."""
+    return bool(requirements) and all(each.met for each in requirements)
+
+
+def free_in_words(challenge: Challenge) -> str:
+    """Return a sentence that names the settings that a student may change."""
+    labels = [
+        "the filter with its own settings" if name == "filter" else setting_label(name)
+        for name in challenge.free
+    ]
+    return f"You may change {joined(labels)}."
+
+
+def setting_label(name: str) -> str:
+    """Return the label that a setting's control has."""
+    return next(group.declared()[name].label for group in GROUPS if name in group.declared())
+
+
+def _limits(challenge: Challenge) -> dict[str, tuple[float, float]]:
+    """Return the lowest and the highest value allowed for each measure that has a limit."""
+    return {
+        name: (challenge.at_least.get(name, -math.inf), challenge.at_most.get(name, math.inf))
+        for name in {**challenge.at_least, **challenge.at_most}
+    }
 
 
 def _span(low: float, high: float) -> str:

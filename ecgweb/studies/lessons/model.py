@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 Written = Mapping[str, str]
-# The plots that a step may point at, by their ids on the page.
-PLOTS = ("overlay", "trace", "response")
+# What a step may point at: the plots, by their ids on the page, and the table of checks.
+PLOTS = ("overlay", "trace", "response", "checks")
+# Parameters of a link that choose what is shown, not what is computed.
+VIEW_NAMES = ("zoom", "view", "panel", "overlay")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,12 +43,12 @@ class Step:
     title: str
     # The lesson's settings with the step's own on top; always names a record.
     settings: Written
-    text: str
-    prediction: Prediction | None
-    trial: Trial | None
-    look: str
-    why: str
-    challenge: Challenge | None
+    text: str = ""
+    prediction: Prediction | None = None
+    trial: Trial | None = None
+    look: str = ""
+    why: str = ""
+    challenge: Challenge | None = None
     # The plot that its words point at, which a small screen brings into view.
     plot: str = PLOTS[0]
 

@@ -14,12 +14,19 @@ from ecgweb.reporting.measures import MEASURES
 from ecgweb.settings.declaring import quoted
 from ecgweb.settings.kinds import write
 from ecgweb.studies.lessons.decoding import read_lesson_text
-from ecgweb.studies.lessons.judging import unknown_placeholders
-from ecgweb.studies.lessons.model import PLOTS, Challenge, Lesson, Prediction, Step, Trial, Written
+from ecgweb.studies.lessons.judging import checked_challenge, unknown_placeholders
+from ecgweb.studies.lessons.model import (
+    PLOTS,
+    VIEW_NAMES,
+    Challenge,
+    Lesson,
+    Prediction,
+    Step,
+    Trial,
+    Written,
+)
 
 FORMAT_VERSION = 1
-# Parameters of a link that choose what is shown, not what is computed.
-_VIEW_NAMES = ("zoom", "view", "panel", "overlay")
 _REQUIRED = object()
 _KIND_WORDS = {str: "text", int: "a whole number", bool: "true or false", list: "a list"}
 
@@ -153,11 +160,10 @@ def _challenge(table: _Table) -> Challenge:
     ):
         raise InputError(f"{table.where} needs numbers for some of {', '.join(MEASURES)}.")
     free = tuple(map(str, table.take("free", list)))
-    Settings.of(**dict.fromkeys(free))
     filters = tuple(
         Settings.of(filter=name).method.filter for name in table.take("filters", list, [])
     )
-    return Challenge(
+    challenge = Challenge(
         goal=table.words("goal"),
         hint=table.words("hint", ""),
         free=free,
@@ -165,8 +171,9 @@ def _challenge(table: _Table) -> Challenge:
         at_least=at_least,
         at_most=at_most,
     )
+    return checked_challenge(challenge)
 
 
 def _checked(settings: Written) -> Written:
-    Settings.of(**{name: text for name, text in settings.items() if name not in _VIEW_NAMES})
+    Settings.of(**{name: text for name, text in settings.items() if name not in VIEW_NAMES})
     return settings

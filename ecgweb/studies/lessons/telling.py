@@ -22,6 +22,14 @@ class Telling:
     notice: str = ""
 
 
+def progress(step: Step, values: Written) -> tuple[bool, bool]:
+    """Return whether an address has answered the step's question, and whether it then tried."""
+    answered = step.prediction is None or "answer" in values
+    changes = step.trial.changes if step.trial else {}
+    by_hand = all(values.get(name, "") == text for name, text in changes.items())
+    return answered, answered and (by_hand or "tried" in values)
+
+
 def tell(
     step: Step, present: Result | None, run: Callable[[Settings], Result], *, revealed: bool
 ) -> Telling:

@@ -3,7 +3,7 @@
 from dash import Output, dcc, html
 
 from ecgweb.web.components.widgets import change_button
-from ecgweb.web.state.lesson_step import locate, step_values
+from ecgweb.web.state.lesson_step import locate
 from ecgweb.web.state.links import Query, link
 from ecgweb.web.state.live import Shown
 
@@ -19,7 +19,7 @@ def intro_view(query: Query) -> Shown:
     if query.keys() - _STILL_THE_OPENING:
         return {INTRO: []}
     words = "No hum here: the ringing is all the notch's, as Vale-Cardoso and Guimarães found."
-    lesson = link("", step_values(*locate({"lesson": _FIRST_LESSON})))
+    lesson = link("", locate({"lesson": _FIRST_LESSON}).start)
     return {
         INTRO: [
             html.Span(words),

@@ -10,6 +10,7 @@ from ecgweb.errors import Remedy
 from ecgweb.experiment.result import Result
 from ecgweb.reporting.remedies import preprocessing_remedy, remedies
 from ecgweb.web.components.widgets import change_button, help_button
+from ecgweb.web.state.lesson_step import is_guided
 from ecgweb.web.state.links import LONGEST_QUERY, Query, write_query
 from ecgweb.web.state.mains import mains_in_full
 
@@ -39,7 +40,7 @@ def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Out
         shown[NOTES].append(html.Strong(f"{len(notes)} notes"))
     shown[NOTES] += [html.Span(note) for note in notes]
     # In a lesson or an exercise, finding the remedy is the student's task.
-    is_a_task = "lesson" in query or "goal" in query
+    is_a_task = is_guided(query)
     shown[REMEDIES] = [
         html.P([html.Span(each.warning), None if is_a_task else remedy_button(query, each)])
         for each in remedies(result)

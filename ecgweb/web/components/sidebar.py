@@ -18,7 +18,7 @@ from ecgweb.web.state.edits import family_of
 from ecgweb.web.state.links import Query, read_query
 
 
-def sidebar(query: Query) -> Component:
+def sidebar(query: Query, *more_folds: Component) -> Component:
     """Return a control for every setting: the record's and the filter's, and then the folds."""
     record, channel, *corrections = _outside_device_fold(Excerpt)
     family, *method = _outside_device_fold(Method)
@@ -51,6 +51,7 @@ def sidebar(query: Query) -> Component:
             _fold("source", "Channel, rate and excerpt", [Excerpt], excerpt),
             _fold("interference", "Add interference", [Interference], added),
             _device_fold(query),
+            *more_folds,
             dcc.Store("family", data=query.get("filter", "")),
         ],
         id="sidebar",

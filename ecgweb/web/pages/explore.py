@@ -12,7 +12,7 @@ from ecgweb.formatting import epsilon
 from ecgweb.reporting import cards
 from ecgweb.reporting.notes import notes
 from ecgweb.reporting.summary import summary
-from ecgweb.web.components import lesson_panel, time_plots
+from ecgweb.web.components import exercise_form, lesson_panel, time_plots
 from ecgweb.web.components.clean_offer import OFFER, offer_view
 from ecgweb.web.components.design_panel import (
     DESIGN_OUTPUTS,
@@ -34,6 +34,7 @@ from ecgweb.web.components.sidebar import sidebar
 from ecgweb.web.components.time_plots import OVERLAY, TIME_OUTPUTS, TRACE, time_view
 from ecgweb.web.components.widgets import action_button, change_button, help_button
 from ecgweb.web.routes.slides import filter_in_words, record_in_words
+from ecgweb.web.routes.teaching import serve_teaching
 from ecgweb.web.server.services import services
 from ecgweb.web.state.address import page_stores
 from ecgweb.web.state.links import Query, read_query
@@ -64,7 +65,11 @@ def layout(query: Query) -> Component:
     ]
     if others := [plot.card() for plot in PLOTS if plot not in _FIRST_SCREEN]:
         results.append(html.Div(others, id="more-plots"))
-    parts = [sidebar(query), html.Div(results, className="results"), *lesson_panel.lesson_panel()]
+    parts = [
+        sidebar(query, exercise_form.exercise_fold()),
+        html.Div(results, className="results"),
+        *lesson_panel.lesson_panel(),
+    ]
     return html.Div([*parts, *page_stores("explore")], className="workbench")
 
 
@@ -85,6 +90,8 @@ def register(app: Dash) -> None:
     live_callback(app, "explore", view, outputs, always=[MEASURES, SUMMARY, REPORT])
     time_plots.register(app)
     lesson_panel.register(app)
+    exercise_form.register(app)
+    serve_teaching(app, view)
 
 
 def view(query: Query) -> Iterator[Shown]:

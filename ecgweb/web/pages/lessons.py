@@ -11,8 +11,8 @@ from ecgweb.errors import InputError
 from ecgweb.studies.lessons.model import Lesson
 from ecgweb.studies.lessons.reading import all_lessons
 from ecgweb.web.components.shell import add_page
-from ecgweb.web.state.lesson_step import locate, step_values
-from ecgweb.web.state.links import Query, link
+from ecgweb.web.state.lesson_step import is_guided, spelt_out, step_values
+from ecgweb.web.state.links import Query, link, read_query
 
 
 def layout(_query: Query) -> Component:
@@ -38,12 +38,13 @@ def register(app: Dash) -> None:
 
 
 def _spell_out_short_link() -> Response | None:
-    """Give a bare ?lesson=NAME&step=N that step's settings, so that the address holds them all."""
-    query = request.args.to_dict()
-    if "lesson" in query and "record" not in query and request.path == link():
-        # The panel explains an unknown lesson or step.
+    """Complete a link to a step or an exercise, so that the address holds all of its state."""
+    query = read_query(request.query_string.decode(errors="replace"))
+    if is_guided(query) and request.path == link():
+        # The panel explains an unknown lesson or step, or a bad goal.
         with suppress(InputError):
-            return redirect(link("", step_values(*locate(query)) | query))
+            if (whole := spelt_out(query)) != query:
+                return redirect(link("", whole))
     return None
 
 

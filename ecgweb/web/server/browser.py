@@ -8,10 +8,15 @@ from flask import Flask, Response, g, request
 from ecgweb.web.server.config import Config
 
 _COOKIE = "ecgweb_browser"
+# Another site's frame is never sent the first cookie. This one owns no uploads, and the browser
+# keeps it apart for each framing site.
+_FRAME_COOKIE = "ecgweb_frame"
 _COOKIE_SECONDS = 400 * 24 * 3600
 
 
 def install_cookie(server: Flask, config: Config) -> None:
+    """Give a browser that has no cookie one with its first page."""
+
     def set_cookie(response: Response) -> Response:
         lasting = g.get("lasting_token")
         if lasting or (response.mimetype == "text/html" and not identity()):
@@ -24,6 +29,17 @@ def install_cookie(server: Flask, config: Config) -> None:
                 secure=request.is_secure,
                 httponly=True,
                 samesite="Lax",
+            )
+        is_framed = config.embed_origins and request.headers.get("Sec-Fetch-Dest") == "iframe"
+        if is_framed and not (identity() or _FRAME_COOKIE in request.cookies):
+            response.set_cookie(
+                _FRAME_COOKIE,
+                secrets.token_urlsafe(32),
+                path=config.prefix,
+                secure=True,
+                httponly=True,
+                samesite="None",
+                partitioned=True,
             )
         return response
 
@@ -38,8 +54,10 @@ def identity() -> str | None:
 
 def share() -> str:
     """Name the share that this request draws on. Those from one address with no cookie have one."""
+    if token := request.cookies.get(_COOKIE) or request.cookies.get(_FRAME_COOKIE):
+        return _hashed(token)
     # Too short to give the address away, as it may be stored with an upload.
-    return identity() or _hashed(request.remote_addr or "")[:4]
+    return _hashed(request.remote_addr or "")[:4]
 
 
 def remember() -> str:

@@ -14,6 +14,8 @@ MB = 1_000_000
 _HOSTED_EXCERPT_SAMPLES = 400_000
 _HOSTED_UNPACKING_FACTOR = 4
 _SHARES_OF_STORE = 20
+# A scheme, a host and perhaps a port. "*." stands for any subdomain of a domain.
+_ORIGIN = re.compile(r"https?://(\*\.[a-z0-9-]+\.)?[a-z0-9-]+(\.[a-z0-9-]+)*(:[0-9]{1,5})?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,8 @@ class Config:
     prefix: str = "/"
     trusted_proxies: int = 0
     allowed_hosts: tuple[str, ...] = ()
+    # The sites that may show the lab in a frame.
+    embed_origins: tuple[str, ...] = ()
     # Set by `serve --host`: other machines then ask for this one by its address.
     on_network: bool = False
 
@@ -52,6 +56,7 @@ class Config:
             prefix=_prefix(),
             trusted_proxies=_count("ECGWEB_TRUSTED_PROXIES", cls.trusted_proxies, least=0),
             allowed_hosts=tuple(hosts.lower().replace(",", " ").split()),
+            embed_origins=_embed_origins(),
         )
 
     @property
@@ -92,6 +97,18 @@ def _redis_url() -> str:
         # The value is left out, because it may hold a password.
         raise InputError("ECGWEB_REDIS_URL must start with redis://, rediss:// or unix://.")
     return url
+
+
+def _embed_origins() -> tuple[str, ...]:
+    listed = os.environ.get("ECGWEB_EMBED_ORIGINS", "").replace(",", " ").split()
+    origins = tuple(each.lower().removesuffix("/") for each in listed)
+    for origin in origins:
+        if not _ORIGIN.fullmatch(origin):
+            raise InputError(
+                f"ECGWEB_EMBED_ORIGINS cannot hold {quoted(origin)}. Give each site with its "
+                "scheme and no path, such as https://courses.example.edu."
+            )
+    return origins
 
 
 def _prefix() -> str:

@@ -19,11 +19,9 @@ _POLICY = {
     "object-src": "'none'",
     "base-uri": "'none'",
     "form-action": "'self'",
-    "frame-ancestors": "'self'",
 }
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "SAMEORIGIN",
     # A link holds an upload's id, which must not reach other sites.
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Opener-Policy": "same-origin",
@@ -33,7 +31,11 @@ _HEADERS = {
 
 
 def install_guards(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
-    policy = _POLICY | {"script-src": " ".join(["'self'", *script_hashes])}
+    """Check each request's host and origin, and give each response its security headers."""
+    policy = _POLICY | {
+        "script-src": " ".join(["'self'", *script_hashes]),
+        "frame-ancestors": " ".join(["'self'", *config.embed_origins]),
+    }
     policy_text = "; ".join(f"{name} {sources}" for name, sources in policy.items())
 
     def check() -> None:
@@ -46,6 +48,9 @@ def install_guards(server: Flask, config: Config, script_hashes: Iterable[str]) 
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
         response.headers["Content-Security-Policy"] = policy_text
+        # This older header cannot name another site.
+        if not config.embed_origins:
+            response.headers["X-Frame-Options"] = "SAMEORIGIN"
         response.headers.setdefault("Cache-Control", "no-cache")
         if config.hosted and request.is_secure:
             response.headers["Strict-Transport-Security"] = "max-age=15552000"

@@ -16,7 +16,7 @@ from ecgweb.settings.kinds import Parsed, write
 from ecgweb.studies.goal import Goal
 from ecgweb.web.server.services import services
 from ecgweb.web.server.uploads.store import is_upload
-from ecgweb.web.state.lesson_step import locate, step_values
+from ecgweb.web.state.lesson_step import embedding, is_guided, locate
 from ecgweb.web.state.links import Query, write_query
 from ecgweb.web.state.mains import centers_of, mains_in_full, mains_of
 
@@ -122,11 +122,11 @@ def _pin(query: Query) -> Values:
 
 
 def _reset(query: Query) -> Values:
-    """Go back to the record as it opened, or to the start of the lesson's step."""
-    cleared = dict.fromkeys(query)
-    if "lesson" in query:
+    """Go back to the record as it opened, or to the start of the step or the exercise."""
+    cleared = dict.fromkeys(query) | embedding(query)
+    if is_guided(query):
         with suppress(InputError):
-            return cleared | step_values(*locate(query))
+            return cleared | locate(query).start
     kept = {name: query[name] for name in ("record", "channel", "fs", "unit") if name in query}
     while kept:
         try:

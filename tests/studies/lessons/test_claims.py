@@ -38,6 +38,11 @@ def reported(result, fact):
     return dict(result.design.report())[fact]
 
 
+def on_card(result, key):
+    """The number that a card shows, as a student reads it."""
+    return float(read(result, key).value.replace("−", "-").removeprefix("≥").split()[0])
+
+
 def hum_left(result):
     return 10 ** (-result.hum_removed_db / 20)
 
@@ -60,7 +65,10 @@ def median_residual(result, from_ms, to_ms):
 
 @claim("what-q-means", 1, "Widens it to 30 Hz")
 def a_low_q_is_wide(before, after):
-    assert [gain(after, 45), gain(after, 75)] == approx([0.5**0.5] * 2)
+    low_hz, high_hz = map(float, reported(after, "−3 dB edges").removesuffix(" Hz").split("–"))
+    assert high_hz - low_hz == approx(30, abs=0.02)
+    assert [gain(after, low_hz), gain(after, high_hz)] == approx([0.5**0.5] * 2, abs=0.001)
+    assert on_card(after, "rejection") > on_card(before, "rejection") + 10
     assert after.residual_energy > before.residual_energy
     assert after.beat.r_height_change < before.beat.r_height_change < 0
 
@@ -77,6 +85,19 @@ def a_high_q_rings_long(before, after):
 def a_high_q_misses(before, after):
     assert after.rejection_within_5_percent_db < 0.5 < before.rejection_within_5_percent_db
     assert np.mean([gain(after, hz) > 0.71 for hz in np.linspace(57, 63, 61)]) > 0.7
+    assert read(before, "rejection").detail == "at worst, 60 ± 0.2 Hz"
+    assert on_card(after, "rejection") < on_card(before, "rejection") - 10
+
+
+@claim("what-q-means", 5, "Below 60 Hz")
+def the_papers_edges_move_the_null_off_the_mains(before, after):
+    assert (reported(before, "Null"), reported(after, "Null")) == ("60.00 Hz", "58.10 Hz")
+    assert reported(after, "−3 dB edges") == "45–75 Hz"
+    assert approx(58.1, abs=0.01) == (45 * 75) ** 0.5
+    assert on_card(after, "rejection") < 20 < 100 < on_card(before, "rejection")
+    raised = [result(after.settings.written() | {"q": q}) for q in (2, 5, 20, 50)]
+    assert all(np.diff([on_card(each, "rejection") for each in raised]) > 0)
+    assert Settings.read({}).family.edges == "paper"
 
 
 @claim("rat-and-human", 1, "It grows over twenty times")

@@ -28,7 +28,7 @@ def test_a_setting_that_is_blank_is_filled_in_with_what_that_means():
 
 
 def test_a_figure_that_cannot_be_had_meets_no_limit():
-    challenge = find_lesson("what-q-means").steps[-1].challenge
+    challenge = find_lesson("what-q-means").steps[3].challenge
     (requirement,) = judge(replace(challenge, at_most={}), {}, experiment("rat-model"))
     assert requirement.words == "Hum removed: not measured, and must be at least 20 dB"
     assert not requirement.met

@@ -50,7 +50,7 @@ def test_another_lead_counts_as_another_record():
 
 
 def test_a_step_without_a_trial_follows_the_record_and_says_so_unless_it_asks_for_that():
-    step = find_lesson("what-q-means").steps[-1]
+    step = find_lesson("what-q-means").steps[3]
     present, telling = told(step, revealed=True, record="plux-rest")
     assert telling.opening is telling.outcome is present
     assert "those of the record that is open" in telling.notice
