@@ -38,9 +38,9 @@ import sys, numpy as np
 from pathlib import Path
 from scipy import signal
 from ecgweb.records.catalogue import find
-from ecgweb.records.readers import open_record
+from ecgweb.records.readers import open_channel
 from ecgweb.records.writers import write_record
-record = open_record(find("mitdb-100"))
+record = open_channel(find("mitdb-100"))
 five_minutes = signal.resample_poly(record.read(0, record.n_samples), 250, 360)
 for name, hours in (("minutes", 1 / 12), ("hours", 2.4), ("day", 24)):
     n_samples = round(hours * 3600 * 250)
@@ -54,37 +54,42 @@ import numpy as np, wfdb
 from scipy import signal
 from ecgweb.records.catalogue import find
 two = signal.resample_poly(wfdb.rdrecord(str(find("mitdb-100"))[:-4]).p_signal, 250, 360)
-three = np.column_stack([two, two[:, 1] - two[:, 0]])
-for name, pieces in (("humming-hours", 29), ("humming-day", 288)):
-    with open(name + ".dat", "wb") as file:
+limbs = np.column_stack([two, two[:, 1] - two[:, 0]])
+# Nine more leads, each another mixture of the two with noise of its own.
+random = np.random.default_rng(0)
+twelve = np.column_stack([limbs, two @ random.normal(0, 0.7, (2, 9))])
+twelve[:, 3:] += random.normal(0, 0.004, (len(two), 9))
+names = "I II III aVR aVL aVF V1 V2 V3 V4 V5 V6".split()
+for name, pieces, n in (("hours", 29, 3), ("day", 288, 3), ("one", 29, 1), ("twelve", 29, 12)):
+    with open(f"humming-{name}.dat", "wb") as file:
         for piece in range(pieces):
-            time_s = 300 * piece + np.arange(len(three)) / 250
+            time_s = 300 * piece + np.arange(len(two)) / 250
             phase = 2 * np.pi * 60 * time_s + 5 * np.sin(time_s / 16)
             hum = (1 + np.sin(time_s / 9) / 3) * (0.2 * np.sin(phase) + 0.04 * np.sin(2 * phase))
-            np.rint(1000 * (three + hum[:, None])).astype("<i2").tofile(file)
-    signals = [f"{name}.dat 16 1000/mV 16 0 0 0 0 {lead}\\n" for lead in ("I", "II", "III")]
-    with open(name + ".hea", "w") as file:
-        file.writelines([f"{name} 3 250 {pieces * len(three)}\\n", *signals])
+            np.rint(1000 * (twelve[:, :n] + hum[:, None])).astype("<i2").tofile(file)
+    signals = [f"humming-{name}.dat 16 1000/mV 16 0 0 0 0 {lead}\\n" for lead in names[:n]]
+    with open(f"humming-{name}.hea", "w") as file:
+        file.writelines([f"humming-{name} {n} 250 {pieces * len(two)}\\n", *signals])
 print(0)
 """
 BARE_CLEAN = """
 import sys, time, wfdb
 from scipy import signal
-began = time.perf_counter()
+began = time.process_time()
 record = wfdb.rdrecord(sys.argv[1])
 sos = signal.tf2sos(*signal.iirnotch(60, 30, fs=record.fs))
-read = time.perf_counter()
+read = time.process_time()
 filtered = signal.sosfiltfilt(sos, record.p_signal, axis=0)
-filtering_s = time.perf_counter() - read
+filtering_s = time.process_time() - read
 wfdb.wrsamp("bare", record.fs, record.units, record.sig_name, p_signal=filtered, fmt=["16"] * 3)
 open("filtering_s", "w").write(str(filtering_s))
-print(time.perf_counter() - began)
+print(time.process_time() - began)
 """
 CLEAN = """
 import sys, time, ecgweb.cli.clean, ecgweb.records.readers.formats.wfdb
-began = time.perf_counter()
+began = time.process_time()
 assert ecgweb.cli.main(["clean", sys.argv[1], "ours.hea", "--force"]) == 0
-print(time.perf_counter() - began)
+print(time.process_time() - began)
 """
 
 
@@ -120,12 +125,17 @@ def browse(path: Path, repeat: int, *, fresh: bool) -> None:
 
 
 def cleaning(folder: str) -> dict[str, float]:
-    """Clean three leads with a wandering hum, once: a day takes minutes."""
+    """Clean a day of three leads with a wandering hum, and 2.4 hours of 1, 3 and 12. CPU times."""
     run(MAKE_HUMMING, folder)
     bare_s, bare_mb = run(BARE_CLEAN, folder, "humming-day")
     sosfiltfilt_s = float(Path(folder, "filtering_s").read_text())
     (day_s, day_mb), (_, hours_mb) = (run(CLEAN, folder, f"humming-{n}") for n in ("day", "hours"))
+    (one_s, _), (twelve_s, twelve_mb) = (
+        run(CLEAN, folder, f"humming-{n}") for n in ("one", "twelve")
+    )
     return {
+        "clean_twelve_leads_over_one": twelve_s / one_s,
+        "clean_twelve_leads_mb": twelve_mb,
         "clean_s": day_s,
         "clean_over_sosfiltfilt": day_s / sosfiltfilt_s,
         "clean_over_bare": day_s / bare_s,

@@ -4,11 +4,9 @@ Needs the `benchmarks` extra. The real animals and the public files are used if 
 names the outside recordings.
 """
 
-import json
 import os
-import sys
 import timeit
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
@@ -20,26 +18,22 @@ import numpy as np
 from scipy import signal as dsp
 
 import ecgweb
+from benchmarks.common import ANIMALS, excerpt, heights_db, print_table, public_leads
 from benchmarks.hard_hum import KINDS, Kind
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.measures import scored_span
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.errors import InputError
 from ecgweb.hum.cleaning import CleaningReport, clean_lead
 from ecgweb.hum.detection import find_hum
 from ecgweb.hum.limits import highest_trackable_hz
 from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.hum.meter import measure_lines
 from ecgweb.hum.tracker.estimate import track_hum
-from ecgweb.records.catalogue import locate
-from ecgweb.records.readers import open_channel
 from ecgweb.sampling import alias_hz
 
 QS = np.geomspace(1, 100, 41)
 HARMONICS = np.array([1, 2, 3])
 CASES = ("No hum", "Steady", "4% off", "Drifting")
-ANIMALS = ("rat-uaem", "mouse", "rabbit", "dog")
-EXCERPT_S = 30
 WITHIN_DB = 6
 BUNDLED = {
     "`rat-model` (simulated)": "rat-model",
@@ -60,13 +54,6 @@ class Trial:
     def epsilon(self, output: Floats) -> float:
         scored = scored_span(self.ecg.size, self.fs_hz)
         return float(np.mean((output - self.ecg)[scored] ** 2) / np.var(self.ecg[scored]))
-
-
-def excerpt(record: str) -> tuple[Floats, float]:
-    """Return the start of a record as it was stored, with any hum of its own, and its rate."""
-    opened = open_channel(locate(record))
-    assert opened.fs_hz
-    return opened.read(0, round(EXCERPT_S * opened.fs_hz)), opened.fs_hz
 
 
 def trials(record: str, mains_hz: int, repeats: int = 1) -> list[Trial]:
@@ -162,58 +149,46 @@ def mne_at(signal: Floats, fs_hz: float, lines_hz: Iterable[float]) -> Floats:
     return output
 
 
-def heights_db(signal: Floats, fs_hz: float, lines_hz: Sequence[float]) -> list[float]:
-    """Return how far each line stands above the spectrum beside it, by SciPy alone."""
-    size = round(4 * fs_hz)
-    hz, power = dsp.welch(bridge_gaps(signal), fs_hz, nperseg=min(size, signal.size), nfft=size)
-    return [
-        10 * np.log10(power[off <= 0.5].max() / np.median(power[(off >= 1.5) & (off <= 8)]))
-        for off in np.abs(np.subtract.outer(lines_hz, hz))
-    ]
-
-
-def public_leads(folder: Path) -> Iterator[tuple[str, list[tuple[Floats, float]]]]:
-    """Yield each public file that states its rate, with its ECG leads and their rates."""
-    for listing in sorted(folder.glob("*files/expected.json")):
-        for case in json.loads(listing.read_text(encoding="utf-8")):
-            try:
-                channel = open_channel(listing.parent / case["open"])
-            except InputError as error:
-                print(f"{case['case']} is left out: {error}", file=sys.stderr)
-                continue
-            leads = channel.recording().leads or (channel,)
-            yield case["case"], [(x.read(0, x.n_samples), x.fs_hz) for x in leads if x.fs_hz]
-
-
 def real_hum(name: str, leads: list[tuple[Floats, float]]) -> list[str] | None:
-    """Return a row on the lines that are plain in a file, or None if none is."""
-    plain = [
+    """Return a row on the lines that are prominent in a file, or None if none is."""
+    prominent = [
         (line.height_db, mains_hz)
         for signal, fs_hz in leads
         for mains_hz in MAINS_HZ
         if mains_hz <= highest_trackable_hz(fs_hz)
         for line in measure_lines(signal, fs_hz, mains_hz)
     ]
-    if not plain:
+    if not prominent:
         return None
-    mains_hz = max(plain)[1]
+    mains_hz = max(prominent)[1]
     heights: list[list[float]] = [[], [], []]
-    named = 0
+    doubtful_s = length_s = 0.0
     for signal, fs_hz in leads:
-        output, report = clean(signal, fs_hz, mains_hz)
-        if not (lines := [line for line in report.lines if line.before.is_prominent]):
+        if not (lines_hz := [line.frequency_hz for line in measure_lines(signal, fs_hz, mains_hz)]):
             continue
-        lines_hz = [line.before.frequency_hz for line in lines]
+        output, report = clean(signal, fs_hz, mains_hz)
         versions = signal, output, mne_at(signal, fs_hz, lines_hz)
         for column, each in zip(heights, versions, strict=True):
             column += heights_db(each, fs_hz, lines_hz)
-        left_db = heights[1][-len(lines) :]
-        named += sum(
-            line.remains and db > WITHIN_DB for line, db in zip(lines, left_db, strict=True)
-        )
+        doubtful_s += sum(each.end_s - each.start_s for each in report.doubtful)
+        length_s += signal.size / fs_hz
     above = sum(db > WITHIN_DB for db in heights[1])
     spans = [" to ".join(map(str, sorted({round(min(x)), round(max(x))}))) for x in heights]
-    return [f"`{name}`", f"{mains_hz} Hz", str(len(heights[0])), *spans, f"{above} ({named})"]
+    share = f"{min(doubtful_s / length_s, 1):.0%}"
+    return [f"`{name}`", f"{mains_hz} Hz", str(len(heights[0])), *spans, str(above), share]
+
+
+def worst_errors_uv(folder: Path, mains_hz: int) -> list[str]:
+    """Return a row on the largest error in each LUDB record, under the drifting hum."""
+    errors: list[list[float]] = [[], []]
+    for path in sorted(folder.glob("*.hea")):
+        trial = trials(str(path), mains_hz)[-1]
+        notched = dsp.sosfiltfilt(notch_bank(trial, 30), trial.given)
+        scored = scored_span(trial.ecg.size, trial.fs_hz)
+        for column, output in zip(errors, (cleaned(trial), notched), strict=True):
+            column.append(1000 * np.abs(output - trial.ecg)[scored].max())
+    within = str(np.count_nonzero(np.array(errors[0]) <= 15))
+    return [f"{mains_hz} Hz", within, *(f"{np.percentile(x, 95):.0f} µV" for x in errors)]
 
 
 def costs(record: str, repeats: int) -> list[str]:
@@ -237,12 +212,6 @@ def costs(record: str, repeats: int) -> list[str]:
         f"{clean_s / bank_s:.0f}×",
         f"{1000 * clean_s / length_s:.2f}",
     ]
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(row)} |")
 
 
 def main() -> None:
@@ -285,8 +254,13 @@ def main() -> None:
     )
     if folder:
         print_table(
+            "The largest error in each of the LUDB records",
+            ["Mains", "Records within 15 µV", "95th percentile", "That of a Q 30 notch bank"],
+            (worst_errors_uv(Path(folder, "records", "ludb"), hz) for hz in MAINS_HZ),
+        )
+        print_table(
             "Real hum: the lines' heights above the spectrum beside them, in dB",
-            ["File", "Mains", "Lines", "Before", "`clean`", "MNE", "Over 6 dB (warned of)"],
+            ["File", "Mains", "Lines", "Before", "`clean`", "MNE", "Over 6 dB", "Doubtful"],
             filter(None, (real_hum(*each) for each in public_leads(Path(folder)))),
         )
     timed = [

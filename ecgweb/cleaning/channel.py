@@ -19,6 +19,7 @@ from ecgweb.filters.cascade import AdaptiveCascade
 from ecgweb.filters.chunked import filter_in_chunks
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.linear import Linear
+from ecgweb.filters.no_filter import NoFilter
 from ecgweb.formatting import epsilon
 from ecgweb.hum.chunks import Reader
 from ecgweb.hum.meter import ChangeMeter
@@ -105,9 +106,12 @@ def _harm_notes(settings: Settings, design: Design, excerpt: Reference | None) -
         # A filter may be longer than the excerpt, and yet fit the record.
         with suppress(InputError):
             if (distortion := run(settings, excerpt, design).harm) >= BADLY_DISTORTED:
+                note = f"This filter badly distorts the ECG (ε {epsilon(distortion)})."
+                if isinstance(settings.family, NoFilter):
+                    return [f"{note} Choose a lower high-pass or a higher low-pass."]
                 return [
-                    f"This filter badly distorts the ECG (ε {epsilon(distortion)}). Against hum, "
-                    "use clean; or ask sweep for the gentlest notch that is enough."
+                    f"{note} Against hum, use clean; or ask sweep for the gentlest notch that is "
+                    "enough."
                 ]
     return []
 

@@ -2,10 +2,12 @@
 
 import argparse
 import glob
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from ecgweb.cleaning import defaults
 from ecgweb.cleaning.recording import save_filtered
@@ -16,9 +18,11 @@ from ecgweb.cli.output import Output
 from ecgweb.cli.progress import with_progress_bar
 from ecgweb.errors import InputError
 from ecgweb.experiment.mains import settings_given
+from ecgweb.parallel import ordered_map, require_jobs
 from ecgweb.records.catalogue import locate
 from ecgweb.records.channel import Recording
 from ecgweb.records.writers import output_paths, safe_stem
+from ecgweb.reporting.clean_report import report_writer
 from ecgweb.reporting.cleaning import (
     cleaning_to_dict,
     figure_drawer,
@@ -28,6 +32,23 @@ from ecgweb.reporting.cleaning import (
 
 _FORMATS = {"csv": ".csv", "wfdb": ".hea", "edf": ".edf", "bdf": ".bdf"}
 _OWN_FORMATS = (".hea", ".csv", ".edf", ".bdf", ".txt")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Task:
+    """One input and where its results go, in a form that can be sent to another process."""
+
+    name: str
+    values: dict[str, Any]
+    out: Path
+    figure: Path | None
+    report: Path | None
+    force: bool
+    # No output may be one of these.
+    inputs: frozenset[Path]
+    workers: int = 1
+    label: str | None = None
+    shows_progress: bool = True
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,12 +67,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="draw each lead before and after, as a .png, .svg or .pdf; by default beside OUT",
     )
+    parser.add_argument(
+        "--report",
+        nargs="?",
+        const=".html",
+        metavar="FILE",
+        help="write a one-page report as an .html file; by default beside OUT",
+    )
+    parser.add_argument(
+        "--jobs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="how many cores to use, for the chunks of one recording or for several recordings; "
+        "the output is the same for any number (default 1)",
+    )
     add_whole_file_flags(parser, defaults.CLEAN_DEFAULTS | {"mains": "the record's own"})
 
 
 def run(arguments: argparse.Namespace) -> Output:
     # A bad setting is refused once, and not for every file.
     settings_given(defaults.with_clean_defaults(arguments.values))
+    require_jobs(arguments.jobs)
     names, out = list(_records(arguments.records)), Path(arguments.out)
     is_folder = out.is_dir() or not out.suffix or arguments.out.endswith(("/", "\\"))
     if is_folder and not out.is_file():
@@ -61,10 +98,18 @@ def run(arguments: argparse.Namespace) -> Output:
     if arguments.format:
         raise InputError(f"The format is that of {out.name}'s extension. Leave out --format.")
     output_paths(out, force=arguments.force)
-    figure = arguments.figure
-    if figure:
-        figure = Path(figure) if Path(figure).suffix else _figure_beside(out, figure)
-    return _clean(names[0], lambda selection: (out, figure), _paths_of(names), arguments)
+    return _clean(
+        _Task(
+            name=names[0],
+            values=arguments.values,
+            out=out,
+            figure=_named_or_beside(out, arguments.figure),
+            report=_named_or_beside(out, arguments.report),
+            force=arguments.force,
+            inputs=_paths_of(names),
+            workers=arguments.jobs,
+        )
+    )
 
 
 def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespace) -> Output:
@@ -72,15 +117,13 @@ def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespac
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder {folder.name} cannot be made: {error.strerror}.") from error
-    place, inputs = partial(_place_in, folder, set(), arguments), _paths_of(names)
     results, texts, errors = [], [], []
-    for number, name in enumerate(names, 1):
-        try:
-            label = f"{number} of {len(names)}"
-            output = _clean(name, partial(place, name), inputs, arguments, label)
-        except InputError as error:
-            results.append({"input": name, "error": str(error)})
-            errors.append(f"{name} was not cleaned. {error}")
+    jobs = min(arguments.jobs, len(names))
+    outputs = ordered_map(_clean_or_explain, _tasks(folder, names, arguments), jobs)
+    for name, (_, output) in zip(names, outputs, strict=True):
+        if isinstance(output, str):
+            results.append({"input": name, "error": output})
+            errors.append(f"{name} was not cleaned. {output}")
         else:
             results.append({"input": name, **output.data})
             texts.append(output.text)
@@ -90,51 +133,89 @@ def _clean_into(folder: Path, names: Sequence[str], arguments: argparse.Namespac
     return Output(data, "\n\n".join(texts), tuple(errors))
 
 
-def _clean(
-    name: str,
-    place: Callable[[Recording], tuple[Path, Path | None]],
-    inputs: set[Path],
-    arguments: argparse.Namespace,
-    label: str | None = None,
-) -> Output:
-    values, force = {**arguments.values, "record": name}, arguments.force
-    selection = select(
-        settings_given(defaults.with_clean_defaults(values)).excerpt, carry_others=True
-    )
-    out, figure = place(selection)
+def _tasks(
+    folder: Path, names: Sequence[str], arguments: argparse.Namespace
+) -> Iterator[_Task | str]:
+    """Yield a task for each input, with a name of its own; or why the input cannot be opened."""
+    inputs, taken = _paths_of(names), set[str]()
+    for number, name in enumerate(names, 1):
+        try:
+            fitting = defaults.default_suffix(locate(name), _open(name, arguments.values).channels)
+        except InputError as error:
+            yield str(error)
+            continue
+        suffix = _FORMATS.get(arguments.format, fitting)
+        out = folder / (_free_stem(locate(name).stem, suffix, taken) + suffix)
+        yield _Task(
+            name=name,
+            values=arguments.values,
+            out=out,
+            figure=_beside(out, arguments.figure),
+            report=_beside(out, arguments.report),
+            force=arguments.force,
+            inputs=inputs,
+            workers=arguments.jobs if len(names) == 1 else 1,
+            label=f"{number} of {len(names)}",
+            # The bars of several processes would overwrite each other.
+            shows_progress=1 in (arguments.jobs, len(names)),
+        )
+
+
+def _clean_or_explain(task: _Task | str) -> Output | str:
+    try:
+        return task if isinstance(task, str) else _clean(task)
+    except InputError as error:
+        return str(error)
+
+
+def _open(name: str, values: dict[str, Any]) -> Recording:
+    settings = settings_given(defaults.with_clean_defaults({**values, "record": name}))
+    return select(settings.excerpt, carry_others=True)
+
+
+def _clean(task: _Task) -> Output:
+    selection, out, force = _open(task.name, task.values), task.out, task.force
     outputs = {path.resolve() for path in output_paths(out, force=True)}
-    if outputs & inputs or outputs & _paths_of([str(locate(name))]):
+    if outputs & (task.inputs | _paths_of([str(locate(task.name))])):
         raise InputError(f"{out.name} is an input. Write to another name or folder.")
-    draw = figure_drawer(figure, force=force)
-    with with_progress_bar(defaults.cleaning_job(selection, values), label) as job:
-        result = save_filtered(job, out, force=force, comment=methods_sentence, then=draw)
-    files = [*map(str, result.files), *([str(figure)] if figure else [])]
+    extras = figure_drawer(task.figure, force=force), report_writer(task.report, force=force)
+    job = defaults.cleaning_job(selection, {**task.values, "record": task.name})
+    job = replace(job, workers=task.workers)
+    with with_progress_bar(job, task.label) if task.shows_progress else nullcontext(job) as job:
+        result = save_filtered(
+            job,
+            out,
+            force=force,
+            comment=methods_sentence,
+            then=lambda result: [write(result) for write in extras],
+        )
+    files = [str(path) for path in (*result.files, task.figure, task.report) if path]
     text = f"Wrote {', '.join(files)}.\n\n{report_in_words(result)}"
     return Output(cleaning_to_dict(result) | {"files": files}, text)
 
 
-def _paths_of(names: Sequence[str]) -> set[Path]:
+def _paths_of(names: Sequence[str]) -> frozenset[Path]:
     """Return the files that these names may stand for. A WFDB record may be named by its stem."""
-    paths = {Path(name).resolve() for name in names}
+    paths = frozenset(Path(name).resolve() for name in names)
     return paths | {path.with_suffix(".hea") for path in paths if not path.suffix}
 
 
-def _place_in(
-    folder: Path, taken: set[str], arguments: argparse.Namespace, name: str, selection: Recording
-) -> tuple[Path, Path | None]:
-    """Return paths that no other input of this run has been given."""
-    fitting = defaults.default_suffix(locate(name), selection.channels)
-    suffix, stem = _FORMATS.get(arguments.format, fitting), locate(name).stem
+def _free_stem(stem: str, suffix: str, taken: set[str]) -> str:
+    """Return a stem that no other input of this run has been given, and mark it as taken."""
     stem = safe_stem(stem) if suffix == ".hea" else stem
     stems = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     stem = next(each for each in stems if each.casefold() not in taken)
     taken.add(stem.casefold())
-    out = folder / (stem + suffix)
-    return out, _figure_beside(out, arguments.figure) if arguments.figure else None
+    return stem
 
 
-def _figure_beside(out: Path, kind: str) -> Path:
-    return out.with_name(f"{out.stem}.{kind.rpartition('.')[2]}")
+def _named_or_beside(out: Path, given: str | None) -> Path | None:
+    """Return the path that a flag names. One that gives only a kind of file puts it beside OUT."""
+    return Path(given) if given and Path(given).suffix else _beside(out, given)
+
+
+def _beside(out: Path, kind: str | None) -> Path | None:
+    return out.with_name(f"{out.stem}.{kind.rpartition('.')[2]}") if kind else None
 
 
 def _records(words: Sequence[str]) -> Iterator[str]:

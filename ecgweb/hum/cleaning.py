@@ -11,7 +11,7 @@ from ecgweb.hum.chunks import CleanedChunk, Reader, cleaned_chunks
 from ecgweb.hum.doubtful import DoubtfulStretch, merge_stretches
 from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.meter import ChangeMeter, LineChange, compare_lines
-from ecgweb.hum.spectrum import Peak
+from ecgweb.hum.spectrum import COMB_RATIO, Peak
 from ecgweb.hum.tones import Tone, ToneFinder
 
 Stretch = tuple[float, float]
@@ -99,7 +99,9 @@ class CleaningLog:
         for line, power in zip(lines, powers.tolist(), strict=True):
             # What stands no higher than the heart's other harmonics is not hum.
             peak = Peak(left, line.after.frequency_hz, line.after.harmonic)
-            after = line.after.amplitude * max(1 - peak.comb / (peak.top or 1), 0) ** 0.5
+            after = (
+                line.after.amplitude * max(1 - COMB_RATIO * peak.comb / (peak.top or 1), 0) ** 0.5
+            )
             sized.append(
                 LineChange(
                     before=replace(line.before, amplitude=(power + after**2) ** 0.5),

@@ -60,7 +60,8 @@ class LineMeter:
         self._n_segments = 0.0
 
     def add(self, chunk: Floats) -> None:
-        samples = np.concatenate([self._pending, np.where(np.isfinite(chunk), chunk, np.nan)])
+        samples = np.concatenate([self._pending, chunk])
+        samples[np.isinf(samples)] = np.nan
         while samples.size >= 2 * self._hop:
             batch = samples[: (SEGMENTS_AT_ONCE + 1) * self._hop]
             power, n_segments = self._sum_segments(batch, 2 * self._hop)
@@ -87,10 +88,12 @@ class LineMeter:
         window = _window(size)
         bridged = bridge_gaps(samples)
         segments = sliding_window_view(bridged, size)[:: self._hop]
-        tapered = segments - segments.mean(axis=1, keepdims=True)
-        tapered *= window
-        parts = rfft(tapered, 2 * self._hop).view(np.float64)
-        squares = np.einsum("ij,ij->j", parts, parts)
+        # Single precision is twice as quick. The offset and the scale are taken out first.
+        tapered = np.empty(segments.shape, np.float32)
+        scale = float(np.ptp(bridged)) or 1.0
+        np.multiply(segments - segments.mean(axis=1, keepdims=True), window / scale, out=tapered)
+        parts = rfft(tapered, 2 * self._hop).view(np.float32)
+        squares = np.einsum("ij,ij->j", parts, parts).astype(float) * scale**2
         energy = window @ window
         power = (squares[::2] + squares[1::2]) * 2 / (self._hop * energy)
         if bridged is samples:

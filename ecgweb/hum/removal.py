@@ -12,6 +12,8 @@ from ecgweb.hum.spectrum import Peak
 from ecgweb.hum.tracker.estimate import track_leads
 from ecgweb.hum.tracker.track import HumTrack
 
+BOTH_MAINS_ROUNDS = 2
+
 Tracks = tuple[HumTrack, ...]
 
 
@@ -39,8 +41,8 @@ def with_other_mains(leads: Floats, fs_hz: float, mains_hz: float, first: Tracks
     if not any(_has_line_near(lead, fs_hz, other_hz) for lead in cleaned):
         return Removal(cleaned, {mains_hz: first})
     second = track_leads(cleaned, fs_hz, other_hz, lasting_only=True)
-    if any(track.harmonics for track in second):
-        # Each mains was noise to the other's fit, so both are fitted again without it.
+    # Each mains was noise to the other's fit, so both are fitted again without it.
+    for _ in range(BOTH_MAINS_ROUNDS if any(track.harmonics for track in second) else 0):
         first = track_leads(_less(leads, second), fs_hz, mains_hz)
         cleaned = _less(leads, first)
         second = track_leads(cleaned, fs_hz, other_hz, lasting_only=True)

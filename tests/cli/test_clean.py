@@ -201,6 +201,13 @@ def test_the_stages_run_both_ways_and_are_in_the_methods_and_the_figure(ask):
     assert "0.5 Hz Butterworth" in Path("out.svg").read_text()
 
 
+def test_the_report_goes_where_it_is_told_or_beside_each_output(ask):
+    save_two_rates()
+    assert ask("clean", "two.edf", "out.edf", "--report=study.html")["files"][-1] == "study.html"
+    ask("clean", "two.edf", "folder", "--report")
+    assert all("hum tracker" in Path(x).read_text() for x in ("study.html", "folder/two.html"))
+
+
 def test_a_rate_too_low_for_hum_is_said_and_not_refused(ask):
     Path("slow.csv").write_text(table(ecg_mv(1000, 100)))
     report = ask("clean", "slow.csv", "out.csv", "--fs=100")

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgweb.arrays import Complexes, Floats, Indices, Mask
 from ecgweb.hum.limits import distinct_harmonics
-from ecgweb.hum.tracker.phase import SINGLE, unit_phasors
+from ecgweb.hum.tracker.knots import SINGLE
+from ecgweb.hum.tracker.phase import unit_phasors
 from ecgweb.lazy import cached_property
 from ecgweb.sampling import alias_hz
 
@@ -44,7 +45,9 @@ class Bands:
     @cached_property
     def hop(self) -> int:
         """The number of samples from one frame to the next."""
-        return max(1, round(self.fs_hz / self.carrier_hz / FRAMES_PER_CYCLE))
+        cycle = self.fs_hz / self.carrier_hz
+        # Just over two frames a cycle are as accurate as four, and a Holter's rate allows no three.
+        return max(round(cycle / FRAMES_PER_CYCLE), 2 if cycle > 4.1 else 1)
 
     @property
     def frame_rate_hz(self) -> float:
@@ -159,7 +162,8 @@ class Bands:
         padded[: self._reach], padded[self._reach + signal.size :] = signal[0], signal[-1]
         padded[self._reach : self._reach + signal.size] = signal
         frames = sliding_window_view(padded, self._window.size)[:: self.hop][: self.n_frames]
-        return np.ascontiguousarray(frames)
+        # A copy is quickest along its longer runs of consecutive samples.
+        return np.asfortranarray(frames) if self.hop == 1 else np.ascontiguousarray(frames)
 
 
 def raise_to(rotation: Complexes, harmonics: Indices) -> Complexes:

@@ -10,7 +10,7 @@ from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.tracker.bands import Bands
 from ecgweb.hum.tracker.dead_samples import clipped_samples, dead_samples
 from ecgweb.hum.tracker.fitting import Problem
-from ecgweb.hum.tracker.not_hum import find_non_hum, shows_no_beats
+from ecgweb.hum.tracker.not_hum import find_bursts, find_non_hum, shows_no_beats
 from ecgweb.hum.tracker.partition import Partition, fit_partition
 from ecgweb.hum.tracker.segment import SHORTEST_SLOW_S
 from ecgweb.hum.tracker.track import HumTrack
@@ -110,6 +110,9 @@ def _fit_hum_alone(
             partition.hum[:, stretch] = 0
     doubtful += [(stretch, Reason.FAST_CHANGE) for stretch in partition.followed]
     doubtful += [(stretch, Reason.HUM_LEFT) for stretch in partition.missed]
+    for burst in find_bursts(problem, partition):
+        if not any(x.start <= burst.start and burst.stop <= x.stop for x in partition.followed):
+            doubtful.append((burst, Reason.BURST))
     if shows_no_beats(problem, partition):
         doubtful.append((slice(0, given.ignored.size), Reason.NO_BEATS))
     return partition, doubtful

@@ -119,15 +119,19 @@ class Fit:
     def improved_model(self, *, final: bool = False) -> Model:
         """Return the model after one step of weighted least squares."""
         model, weights = self.model, self.knot_weights
-        phase_rad = _follow_phase(model, self.observed[0], weights)
+        smooth = model.method.smooth
+        stiffness = smooth.likeliest_stiffness(self.observed[0], weights)
+        phase_rad = _follow_phase(model, self.observed[0], weights, stiffness)
         turn = raise_to(np.exp(1j * (model.phase_rad - phase_rad)), model.harmonics)
         observed = self.observed * turn[:, np.newaxis]
-        envelopes = model.method.smooth(observed, weights)
         if final:
-            envelopes[0] = _simpler(observed[0], envelopes[0], np.ones(weights.size), weights)
-            size = np.sqrt(power_of(envelopes[0]).sum(axis=0))
-            for row in range(1, len(envelopes)):
-                envelopes[row] = _simpler(observed[row], envelopes[row], size, weights)
+            # Only the last envelopes are kept, so only they are worth a stiffness each.
+            first = _smooth_or_scale(smooth, observed[0], np.ones(weights.size), weights)
+            size = np.sqrt(power_of(first).sum(axis=0))
+            others = [_smooth_or_scale(smooth, each, size, weights) for each in observed[1:]]
+            envelopes = np.array([first, *others])
+        else:
+            envelopes = smooth(observed, weights, stiffness)
         return replace(model, phase_rad=phase_rad, envelopes=envelopes)
 
 
@@ -196,10 +200,10 @@ class Problem:
         return Fit(model, residual, weights)
 
 
-def _follow_phase(model: Model, observed: Complexes, weights: Floats) -> Floats:
+def _follow_phase(model: Model, observed: Complexes, weights: Floats, stiffness: int) -> Floats:
     """Return the phase, with the rotation that the leads' envelopes have in common added."""
     # Only a smoothed envelope unwraps safely; what smoothing missed goes back as a small angle.
-    envelopes = model.method.smooth(observed[np.newaxis], weights)[0]
+    envelopes = model.method.smooth(observed, weights, stiffness)
     # Each lead counts by the inverse of its noise.
     trust = 1 / (power_of(observed - envelopes) @ weights + TINY_POWER)
     trust /= trust.max()
@@ -208,16 +212,19 @@ def _follow_phase(model: Model, observed: Complexes, weights: Floats) -> Floats:
     steps_rad = np.angle(trust @ (envelopes[:, 1:] * envelopes[:, :-1].conj()))
     turn_rad = np.append(0, np.cumsum(steps_rad)) + missed_rad
     phase_rad = model.phase_rad + turn_rad / model.harmonics[0]
-    smoothed: Floats = model.method.smooth(phase_rad[np.newaxis, np.newaxis], weights * power)[0, 0]
+    smoothed: Floats = model.method.smooth(phase_rad, weights * power)
     return smoothed
 
 
-def _simpler(observed: Complexes, curves: Complexes, shape: Floats, weights: Floats) -> Complexes:
-    """Return a fixed multiple of the shape for each lead, unless the curves fit clearly better.
+def _smooth_or_scale(
+    smooth: Smoother, observed: Complexes, shape: Floats, weights: Floats
+) -> Complexes:
+    """Return a fixed multiple of the shape for each lead, unless smooth curves fit clearly better.
 
     Most hum holds its size, and most harmonics swell and fade with the fundamental. One number
     then takes in far less of the ECG than a curve does.
     """
+    curves = smooth(observed, weights)
     scaled = np.outer(observed @ (weights * shape) / (weights @ shape**2 + TINY_POWER), shape)
     misfit, least = (power_of(observed - each) @ weights + TINY_POWER for each in (scaled, curves))
     penalty = min(CURVE_PENALTY_KNOTS / np.count_nonzero(weights), MOST_CURVE_PENALTY)

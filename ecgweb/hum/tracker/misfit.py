@@ -29,6 +29,7 @@ SHARE_OF_ECG = 0.008
 SHARE_OF_HUM = 0.035
 # A span with less weight than this lies mostly in a QRS or a gap.
 LEAST_MEAN_WEIGHT = 0.15
+LEAST_COVERAGE = 0.9
 # A residual is aligned with the hum if its mean doubled angle to it, over this long, has this
 # length. That is 1 along one axis, and about 0.2 for noise.
 ALIGNMENT_SPAN_S = 4.0
@@ -69,37 +70,45 @@ def find_misfit(problem: Problem, hum: Floats) -> Mask:
     frames = bands.demodulate(output, harmonic, rotation)[0]
     flutter = flutter_power(frames)
     knots = Knots(bands.n_frames, bands.frame_rate_hz, FAST.smooth.rate_hz)
-    averager = _Averager(knots, local_weights(flutter, problem.usable))
-    first_samples = (np.arange(knots.size) * bands.n_samples) // knots.size
-
-    ecg_size = _typical_range(output, bands.fs_hz)
-    hum_size = np.maximum.reduceat(np.abs(hum), first_samples, axis=1)
-    least_power = np.maximum(SHARE_OF_ECG * ecg_size, SHARE_OF_HUM * hum_size) ** 2
-    small_power = (SMALL_SHARE_OF_ECG * ecg_size) ** 2
+    quiet = _Averager(knots, local_weights(flutter, problem.usable))
     # A burst of a few cycles is weighted down like a QRS, so even weights are tried too.
     even = _Averager(knots, problem.even_weights)
-    misfit = np.zeros(hum_size.shape, bool)
-    for each, spans_s in ((averager, SPANS_S), (even, SPANS_S[:1])):
+
+    # A mean over a few cycles is enough to give the fitted hum's size and phase.
+    fitted = even.mean(even.pool(bands.demodulate(hum, harmonic, rotation)[0]), SPANS_S[0])
+    ecg_power = _typical_range(output, bands.fs_hz) ** 2
+    least_power = np.maximum(SHARE_OF_ECG**2 * ecg_power, SHARE_OF_HUM**2 * power_of(fitted))
+    misfit = np.zeros(fitted.shape, bool)
+    for averager, spans_s in ((quiet, SPANS_S), (even, SPANS_S[:1])):
+        residual = averager.pool(frames)
         # Through a longer window, noise of the same density flutters less.
-        residual, noise = each.pool(frames), each.pool(flutter) * bands.window_stretch**2
+        noise = averager.pool(flutter) * bands.window_stretch**2
+        means = [averager.mean(residual, span_s) for span_s in spans_s]
         is_tone = np.zeros_like(misfit)
-        for span_s in spans_s:
-            power = power_of(each.mean(residual, span_s))
+        for span_s, mean in zip(spans_s, means, strict=True):
+            power = power_of(mean)
             if (is_large := power > least_power).any():
-                noise_power = np.maximum(each.mean(noise, span_s), each.mean(noise, NOISE_SPAN_S))
-                noise_power *= 1 + small_power / (power + TINY_POWER)
-                is_seen = each.weight(span_s) > LEAST_MEAN_WEIGHT * bands.n_frames / knots.size
-                is_tone |= (
-                    is_large & is_seen & (power * span_s > LEAST_SIGNAL_TO_NOISE_S * noise_power)
-                )
+                is_tone |= is_large & _stands_above_noise(power, noise, ecg_power, averager, span_s)
         if is_tone.any():
-            misfit |= is_tone & _is_near_carrier(residual, each, bands.carrier_hz)
-    mean = averager.mean(averager.pool(frames), SPANS_S[0])
-    if hum.any() and (power_of(mean) > least_power).any():
-        fitted = averager.pool(bands.demodulate(hum, harmonic, rotation)[0])
-        misfit |= _is_aligned(mean, averager.mean(fitted, SPANS_S[0]), least_power, averager)
-    samples: Mask = misfit.any(axis=0).repeat(np.diff(first_samples, append=bands.n_samples))
-    return samples & ~problem.ignored
+            misfit |= is_tone & _is_near_carrier(residual, averager, bands.carrier_hz)
+        if averager is quiet:
+            misfit |= _is_aligned(means[0], fitted, least_power, averager)
+    return knots.to_samples(misfit.max(axis=0), bands.hop, bands.n_samples) & ~problem.ignored
+
+
+def _stands_above_noise(
+    power: Floats, noise: Floats, ecg_power: Floats, averager: _Averager, span_s: float
+) -> Mask:
+    """Return where the power of a mean over this span is too large for the pooled noise."""
+    noise_power = np.maximum(averager.mean(noise, span_s), averager.mean(noise, NOISE_SPAN_S))
+    noise_power *= 1 + SMALL_SHARE_OF_ECG**2 * ecg_power / (power + TINY_POWER)
+    is_seen = averager.weight(span_s) > LEAST_MEAN_WEIGHT * averager.knots.step
+    # A span that is cut short by a gap or an end may hold little but a QRS.
+    is_seen &= (
+        running_mean(averager.knots.pool(np.sign(averager.weights)), averager.size(span_s))
+        > LEAST_COVERAGE * averager.knots.step
+    )
+    return is_seen & (power * span_s > LEAST_SIGNAL_TO_NOISE_S * noise_power)
 
 
 def _is_near_carrier(residual: Complexes, averager: _Averager, carrier_hz: float) -> Mask:
@@ -121,13 +130,13 @@ def _is_aligned(
     heart, which leaves no quiet in which to see a tone.
     """
     size = averager.size(ALIGNMENT_SPAN_S)
-    if residual.shape[1] < size / 2:
+    is_large = power_of(residual) > least_power
+    if is_large.sum(axis=1).max() < LEAST_ALIGNMENT * size / 2:
         return np.zeros(residual.shape, bool)
     relative = (residual * hum.conj()) ** 2
-    is_large = power_of(residual) > least_power
     directions = is_large * relative / (np.abs(relative) + TINY_POWER**2)
     is_aligned: Mask = np.abs(uniform_filter1d(directions, size)) > LEAST_ALIGNMENT
-    return is_aligned
+    return is_aligned & is_large
 
 
 def _typical_range(leads: Floats, fs_hz: float) -> Floats:

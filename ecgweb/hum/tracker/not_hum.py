@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.fft import rfft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ecgweb.arrays import Floats, bridge_gaps, runs
@@ -10,7 +11,7 @@ from ecgweb.hum.doubtful import Reason
 from ecgweb.hum.meter import meter_of
 from ecgweb.hum.spectrum import Peak
 from ecgweb.hum.tracker.fitting import Problem
-from ecgweb.hum.tracker.partition import LONGEST_STEP_S, MARGIN_S, Partition
+from ecgweb.hum.tracker.partition import LONGEST_STEP_S, MARGIN_S, SHORTEST_STEADY_S, Partition
 from ecgweb.hum.tracker.phase import unit_phasors
 from ecgweb.hum.tracker.segment import Segment
 from ecgweb.hum.tracker.smoothing import running_mean, weighted_median
@@ -26,6 +27,8 @@ PULSE_CREST_FACTOR = 2.5
 LEAST_FUNDAMENTAL_SHARE = 0.7
 # A tone that is this many times its size elsewhere is an episode of its own.
 EPISODE_RATIO = 2.0
+# Burst pacing lasts up to about this long.
+LONGEST_BURST_S = 6.0
 # A QRS is what a running mean over this long misses.
 QRS_S = 0.04
 # A window this long holds a beat of any heart.
@@ -46,7 +49,11 @@ def find_non_hum(
     """Yield each stretch whose fitted tone is not hum, with the unsteady stretches at its ends."""
     unsteady = [*partition.followed, *partition.missed]
     found = [(each, Reason.BEATS_STOP) for each in _episodes_without_beats(problem, partition)]
-    for stretch, reason in found or _wrong_pieces(problem, partition, lasting_only):
+    found = found or list(_wrong_pieces(problem, partition, lasting_only))
+    found = found or [
+        (each, Reason.OTHER_FREQUENCY) for each in _bursts_off_pitch(problem, partition)
+    ]
+    for stretch, reason in found:
         margin = round(MARGIN_S * problem.bands.fs_hz)
         start, stop = (
             max(stretch.start - margin, 0),
@@ -68,6 +75,34 @@ def shows_no_beats(problem: Problem, partition: Partition) -> bool:
     activity = _qrs_activity(problem.leads - partition.hum, problem.bands.fs_hz)
     typical, peak = np.percentile(activity[:, ~problem.ignored], [50, 99.5], axis=1)
     return bool((peak < np.minimum(NOISE_PEAK_RATIO * typical + 1e-4, size / 3)).all())
+
+
+def find_bursts(problem: Problem, partition: Partition) -> list[slice]:
+    """Return the stretches of a few seconds in which the tone is far larger than it mostly is."""
+    if not partition.followed:
+        return []
+    fs_hz = problem.bands.fs_hz
+    size = maximum_filter1d(np.abs(partition.hum).max(axis=0), round(MARGIN_S * fs_hz))
+    is_loud = size > max(EPISODE_RATIO * np.median(size), LEAST_PULSE_SIZE)
+    return [
+        x
+        for x in runs(is_loud)
+        if SHORTEST_STEADY_S <= (x.stop - x.start) / fs_hz <= LONGEST_BURST_S
+    ]
+
+
+def _bursts_off_pitch(problem: Problem, partition: Partition) -> Iterator[slice]:
+    """Yield the bursts that one fit has taken together with a hum of another frequency."""
+    hum, fs_hz = partition.hum[np.abs(partition.hum).max(axis=1).argmax()], problem.bands.fs_hz
+    bursts, rest = find_bursts(problem, partition), hum.copy()
+    for burst in bursts:
+        rest[burst] = 0
+
+    def pitch_hz(tone: Floats) -> float:
+        return float(np.abs(rfft(tone, hum.size)).argmax() * fs_hz / hum.size)
+
+    if bursts and np.count_nonzero(rest) > rest.size / 3:
+        yield from (x for x in bursts if abs(pitch_hz(hum[x]) - pitch_hz(rest)) > SAME_MAINS_HZ)
 
 
 def _wrong_pieces(

@@ -21,7 +21,9 @@ SHORTEST_STEADY_S = 1.0
 # An unsteady stretch up to this long may be one step, which the fits beside it can reach.
 LONGEST_STEP_S = 2.5
 # A large change hides smaller ones, which show once it has been cut out.
-SPLIT_ROUNDS = 2
+SPLIT_ROUNDS = 3
+# A tone that shows for this share of the time is there throughout, but for the beats.
+THROUGHOUT_SHARE = 0.75
 # A lone burst is mostly this close to the mains, and reaches this share of the lead's range.
 BURST_OFFSET_HZ = 1.5
 LEAST_BURST_SIZE = 0.02
@@ -58,6 +60,11 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
     """Fit the slow model throughout. Where it misses a tone, cut there and fit again."""
     everything = slice(0, problem.bands.n_samples)
     whole = fit_slowly(problem, everything, missing)
+    unsteady = np.zeros(missing.size, bool)
+    found = None if whole else _find_unsteady(problem, [], unsteady)
+    # A perfectly regular heart can make true hum look like its own harmonic.
+    if found is not None and found.mean() > THROUGHOUT_SHARE:
+        whole, found = fit_slowly(problem, everything, missing, is_certain=True), None
     tuned, expected_hz = problem, None
     if whole:
         # A misfit shows best at the hum's own frequency, and in its reference harmonic.
@@ -65,12 +72,13 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
         tuned = replace(problem, bands=bands, reference=int(whole.model.harmonics[0]))
         expected_hz = whole.frequency_hz
     steady: Fits = [(everything, whole)]
-    unsteady = np.zeros(missing.size, bool)
     for _ in range(SPLIT_ROUNDS):
-        if not (found := _find_unsteady(tuned, steady, unsteady)).any():
+        if found is None:
+            found = _find_unsteady(tuned, steady, unsteady)
+        if not found.any():
             break
         unsteady = _with_margins(found, unsteady, problem.bands.fs_hz)
-        steady = _fit_steady_stretches(problem, unsteady, missing, expected_hz)
+        steady, found = _fit_steady_stretches(problem, unsteady, missing, expected_hz), None
 
     partition = Partition(np.zeros(problem.leads.shape))
     ends, starts = {x.stop: fit for x, fit in steady}, {x.start: fit for x, fit in steady}
@@ -94,7 +102,7 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
 
 
 def _find_unsteady(problem: Problem, steady: Fits, known: Mask) -> Mask:
-    """Return the samples at which the steady fits leave a tone, or themselves change fast."""
+    """Return the samples at which the steady fits leave a tone, or else themselves change fast."""
     partition = Partition(np.zeros(problem.leads.shape))
     swells = np.zeros(known.size, bool)
     for samples, segment in steady:
@@ -103,7 +111,8 @@ def _find_unsteady(problem: Problem, steady: Fits, known: Mask) -> Mask:
             first = segment.samples.start
             swells[samples] = find_swells(segment)[samples.start - first : samples.stop - first]
     misfit = find_misfit(replace(problem, ignored=problem.ignored | known), partition.hum)
-    return misfit | (swells & ~problem.ignored)
+    # A fit that has been loosened by one step swells with the noise everywhere else.
+    return misfit if misfit.any() else swells & ~problem.ignored
 
 
 def _with_margins(found: Mask, known: Mask, fs_hz: float) -> Mask:

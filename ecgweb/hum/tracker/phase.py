@@ -1,14 +1,11 @@
 """A first estimate of the hum's phase, which needs no model and no unwrapping."""
 
-from typing import Any
-
 import numpy as np
 
 from ecgweb.arrays import Complexes, Floats
+from ecgweb.hum.tracker.knots import SINGLE
 from ecgweb.hum.tracker.smoothing import running_mean
 
-# Single precision is ample for a residual, and twice as quick. To a type checker it is complex.
-SINGLE: Any = np.complex64
 # The frequency is measured over this lag, which is unambiguous up to 6 Hz from the carrier.
 LAG_S = 0.08
 SPAN_S = 2.0

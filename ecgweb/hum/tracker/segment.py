@@ -72,11 +72,17 @@ class Segment:
 
 
 def fit_slowly(
-    whole: Problem, samples: slice, missing: Mask, expected_hz: float | None = None
+    whole: Problem,
+    samples: slice,
+    missing: Mask,
+    expected_hz: float | None = None,
+    *,
+    is_certain: bool = False,
 ) -> Segment | None:
     """Return the steady or drifting hum in these samples, or None if none can be shown.
 
-    A line at `expected_hz`, where the rest of the signal has its hum, needs less evidence.
+    A line at `expected_hz`, where the rest of the signal has its hum, needs less evidence. One that
+    `is_certain`, because a tone has been seen throughout, needs none.
     """
     nominal = whole.part(samples)
     if nominal.usable_s < SHORTEST_SLOW_S:
@@ -100,7 +106,7 @@ def fit_slowly(
     for _ in range(SLOW_ROUNDS):
         fit = pilot.fit(replace(fit, weights=level_over_a_cycle(fit.weights)).improved_model())
     is_expected = abs(line.fundamental_hz - (expected_hz or 0)) < LINE_REACH_HZ / 2
-    if not is_significant(pilot, fit, is_expected=is_expected):
+    if not (is_certain or is_significant(pilot, fit, is_expected=is_expected)):
         return None
     return _if_in_range(_fit_every_lead(problem, fit, samples, missing), nominal.bands)
 
@@ -153,10 +159,11 @@ def _pilot_row(problem: Problem) -> int:
 
 def _fit_every_lead(problem: Problem, pilot: Fit, samples: slice, missing: Mask) -> Segment:
     """Starting from the pilot's phase and weights, fit every harmonic that each lead holds."""
-    model = pilot.improved_model()
-    if len(problem.leads) > 1:
+    if len(problem.leads) == 1:
+        model = pilot.improved_model()
+    else:
         # The pilot starts from zero like the others, or the fit would not be linear across leads.
-        model = replace(model, envelopes=problem.empty_model(model.method).envelopes)
+        model = replace(pilot.model, envelopes=problem.empty_model(pilot.model.method).envelopes)
         model = problem.fit(model, level_over_a_cycle(pilot.weights)).improved_model()
     higher = np.setdiff1d(problem.bands.harmonics, model.harmonics)
     fit = problem.fit(model.with_harmonics(np.append(model.harmonics, higher)))

@@ -27,6 +27,8 @@ HARMONIC_PROMINENCE = 1.5
 ONE_SECOND_EXTRA_HARMONIC_PROMINENCE = 3.0
 # So does a line where the rest of the signal has hum, from this share of the lead's range.
 LEAST_EXPECTED_HEIGHT = 0.01
+# From this share of the lead's range, a harmonic must also stand above any pulse train's lines.
+VISIBLE_HEIGHT = 0.003
 # Before any fit the weights are rough, so a line with this share of that prominence is tried.
 PROMISING_SHARE = 0.4
 # The share of the heart's power near a line that may survive even in the quietest frames.
@@ -120,7 +122,10 @@ def lines_present(problem: Problem, fit: Fit) -> Mask:
         leads = scores[rows].argmax(axis=1)
         residual, heights = fit.residual[rows, leads], np.abs(means[rows, leads])
         centred = residual - (residual @ fit.weights / fit.weights.sum())[:, np.newaxis]
-        comb = _comb(*_spectrum(centred, fit.weights, rate_hz), problem.bands.carrier_hz)
+        spectrum = _spectrum(centred, fit.weights, rate_hz)
+        comb = np.where(
+            heights > VISIBLE_HEIGHT, _comb(*spectrum, problem.bands.carrier_hz), _comb(*spectrum)
+        )
         prominence = _harmonic_prominence(problem)
         whole = residual + fit.model.knots.spread(fit.model.envelopes[rows, leads])
         unweighted = np.sqrt(_spectrum(whole, problem.even_weights, rate_hz)[1][:, 0])

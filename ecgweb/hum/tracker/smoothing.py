@@ -30,39 +30,68 @@ class Smoother:
         cutoffs_hz = np.geomspace(self.lowest_hz, self.highest_hz, N_CUTOFFS)
         return (self.rate_hz / (2 * np.pi * cutoffs_hz)) ** (2 * self.order)
 
-    def __call__(self, values: Curve, weights: Floats) -> Curve:
-        """Return the curve c that minimises Σ w|values − c|² + λ Σ |Δᵒʳᵈᵉʳc|².
+    def __call__(self, values: Curve, weights: Floats, stiffness: int | None = None) -> Curve:
+        """Return, for each row, the curve c that minimises Σ w|values − c|² + λ Σ |Δᵒʳᵈᵉʳc|².
 
-        `values` has three axes: groups, rows and time. Each group gets, of several stiffnesses λ,
-        the one under which its rows are most likely. So the smoother follows a large, changing
-        hum closely and averages a faint one at length, and is one linear filter within a group.
+        Time is the last axis. All rows get one λ, by its index, so the same linear filter.
+        """
+        if stiffness is None:
+            stiffness = self.likeliest_stiffness(values, weights)
+        weights, size = weights / weights.mean(), weights.size
+        factor = _factor(
+            _penalties(self, size)[:, stiffness * size : (stiffness + 1) * size], weights
+        )
+        rows: Curve = values.reshape(-1, size) * weights
+        return _solve(factor, rows).reshape(values.shape)
+
+    def likeliest_stiffness(self, values: Curve, weights: Floats) -> int:
+        """Return the index of the λ under which the most changeable row is most likely.
+
+        So a large, changing hum is followed closely, and a faint one is averaged at length.
         """
         weights = weights / weights.mean()
-        rows = values.reshape(-1, weights.size)
-        curves, log_determinants = self._solve_each(rows, weights)
+        row = _most_changeable(values.reshape(-1, weights.size), weights)
+        # Laid end to end, the systems form one banded matrix and need one factorisation.
+        factor = _factor(_penalties(self, weights.size), np.tile(weights, N_CUTOFFS))
+        curves = _solve(factor, np.tile(weights * row, (1, N_CUTOFFS))).reshape(N_CUTOFFS, -1)
         roughness = _energy(np.diff(curves, self.order)) + RIDGE * _energy(curves)
-        errors = rows[:, np.newaxis] - curves
+        errors = row - curves
         misfit = np.vecdot(errors, weights * errors).real + self.stiffnesses * roughness
-        # Minus twice the log likelihood, with each row's unknown noise level at its best value.
+        # Minus twice the log likelihood, with the unknown noise level at its best value.
         deviance = (
             (np.count_nonzero(weights) - self.order) * np.log(misfit + np.finfo(float).tiny)
-            + log_determinants
+            + 2 * np.log(factor[0]).reshape(N_CUTOFFS, -1).sum(axis=1)
             - (weights.size - self.order) * np.log(self.stiffnesses)
         )
-        choices = deviance.reshape(*values.shape[:2], -1).sum(axis=1).argmin(axis=1)
-        best: Curve = curves[np.arange(len(rows)), choices.repeat(values.shape[1])]
-        return best.reshape(values.shape)
+        return int(deviance.argmin())
 
-    def _solve_each(self, rows: Curve, weights: Floats) -> tuple[Curve, Floats]:
-        """Return a curve for each row and stiffness, and each system's log determinant."""
-        # Laid end to end, the systems form one banded matrix and need one factorisation.
-        diagonals = _penalties(self, weights.size).copy(order="F")
-        diagonals[0] += np.tile(weights, N_CUTOFFS)
-        factor = cholesky_banded(diagonals, overwrite_ab=True, lower=True, check_finite=False)
-        targets = np.tile(weights * rows, N_CUTOFFS)
-        curves = cho_solve_banded((factor, True), targets.T, check_finite=False).T
-        log_determinants = 2 * np.log(factor[0]).reshape(N_CUTOFFS, -1).sum(axis=1)
-        return curves.reshape(len(rows), N_CUTOFFS, -1), log_determinants
+
+def _factor(penalties: Floats, weights: Floats) -> Floats:
+    diagonals = penalties.copy(order="F")
+    diagonals[0] += weights
+    factor: Floats = cholesky_banded(diagonals, overwrite_ab=True, lower=True, check_finite=False)
+    return factor
+
+
+def _most_changeable(rows: Curve, weights: Floats) -> Curve:
+    """Return the row that strays farthest from its mean, against its noise from knot to knot."""
+    index = 0
+    if len(rows) > 1:
+        centred = (rows - (rows @ weights / weights.sum())[:, np.newaxis]) * np.sqrt(weights)
+        index = int(
+            np.argmax(_energy(centred) / (_energy(np.diff(centred)) + np.finfo(float).tiny))
+        )
+    row: Curve = rows[index]
+    return row
+
+
+def _solve(factor: Floats, rows: Curve) -> Curve:
+    """Solve for each row. Real and imaginary parts go apart, which takes half the time."""
+    is_complex = np.iscomplexobj(rows)
+    parts = np.concatenate([rows.real, rows.imag]) if is_complex else rows
+    solved = cho_solve_banded((factor, True), parts.T, check_finite=False).T
+    curves: Curve = solved[: len(rows)] + 1j * solved[len(rows) :] if is_complex else solved
+    return curves
 
 
 def running_mean(values: Curve, size: int) -> Curve:

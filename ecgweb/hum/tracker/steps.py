@@ -8,11 +8,14 @@ from scipy.signal import find_peaks
 from ecgweb.arrays import Floats, Mask
 from ecgweb.hum.tracker.segment import Segment
 
-# Hum that changes by this share within this long is not steady. Hum that swings by 30% over 7 s
-# changes by 9%.
-LEAST_CHANGE = 0.22
-SWELL_S = 0.4
-# The change is also this share of the lead's range, which the ECG's leak into a faint hum is not.
+# Hum is unsteady if its size changes, or bends, by this share within this long on each side. Hum
+# that swings by 100% over 7 s changes by 27% and bends by 6%.
+LEAST_CHANGE = 0.3
+LEAST_BEND = 0.1
+SWELL_S = 0.3
+# The size is the largest within this long on each side, so that a trough is not held to its own.
+SIZE_REACH_S = 2.0
+# A change is also this share of the lead's range, which the ECG's leak into a faint hum is not.
 SHARE_OF_RANGE = 0.015
 # A step is such a change within the length of a broad QRS, which may hide its course.
 STEP_S = 0.12
@@ -23,33 +26,43 @@ PREDICTION_ORDER = 8
 
 
 def find_swells(segment: Segment) -> Mask:
-    """Return the segment's samples at which the slow model's hum changes fast in any lead."""
-    swells: Mask = _changes(segment, SWELL_S, LEAST_CHANGE).max(axis=0) > 0
-    n_samples = segment.model.bands.n_samples
-    if not swells.any():
-        return np.zeros(n_samples, bool)
-    return swells.take(np.linspace(0, swells.size - 1, n_samples).round().astype(np.intp))
+    """Return the segment's samples at which the slow model's hum swells or fades fast."""
+    before, now, after = _sizes_around(segment, SWELL_S)
+    bends = _if_large(np.abs(before - 2 * now + after), segment, LEAST_BEND, SWELL_S)
+    changes = _if_large(np.abs(after - before), segment, LEAST_CHANGE, SWELL_S)
+    swells: Mask = (bends + changes).max(axis=0) > 0
+    bands = segment.model.bands
+    return segment.model.knots.to_samples(swells, bands.hop, bands.n_samples)
 
 
 def find_steps(segment: Segment) -> list[int]:
     """Return the samples near which the fast model's hum changes abruptly in any lead."""
     knots = segment.model.knots
-    steps = _changes(segment, STEP_S, LEAST_CHANGE)
-    steps *= steps > STEP_SHARPNESS * _changes(segment, 3 * STEP_S, 0)
+    (before, _, after), (earlier, _, later) = (
+        _sizes_around(segment, k * STEP_S / 2) for k in (1, 3)
+    )
+    steps = _if_large(np.abs(after - before), segment, LEAST_CHANGE, STEP_S / 2)
+    steps *= steps > STEP_SHARPNESS * np.abs(later - earlier)
     peaks, _ = find_peaks(steps.max(axis=0), distance=1.5 * STEP_S * knots.rate_hz)
     samples = np.rint(knots.time_s[peaks] * segment.model.bands.fs_hz).astype(int)
     return [segment.samples.start + sample for sample in samples.tolist()]
 
 
-def _changes(segment: Segment, span_s: float, least_share: float) -> Floats:
-    """Return each lead's change in size over a span around each knot, or zero if it is small."""
+def _sizes_around(segment: Segment, reach_s: float) -> tuple[Floats, Floats, Floats]:
+    """Return each lead's size of hum this long before each knot, at it, and this long after."""
     sizes = np.abs(segment.model.envelopes[0])
-    reach = round(span_s / 2 * segment.model.knots.rate_hz)
-    padded = np.pad(sizes, [(0, 0), (reach, reach)], mode="edge")
-    changes: Floats = np.abs(padded[:, 2 * reach :] - padded[:, : -2 * reach])
-    least = np.maximum(least_share * maximum_filter1d(sizes, 20 * reach + 1), SHARE_OF_RANGE)
-    changes *= (changes > least) & minimum_filter1d(segment.in_reach, 2 * reach + 1)
-    return changes
+    reach = round(reach_s * segment.model.knots.rate_hz)
+    padded = np.pad(sizes, [(0, 0), (reach, reach)], mode="reflect", reflect_type="odd")
+    return padded[:, : -2 * reach], sizes, padded[:, 2 * reach :]
+
+
+def _if_large(changes: Floats, segment: Segment, share: float, reach_s: float) -> Floats:
+    """Zero the changes that are under this share of the hum, or that reach into a gap."""
+    rate_hz = segment.model.knots.rate_hz
+    size = maximum_filter1d(np.abs(segment.model.envelopes[0]), round(2 * SIZE_REACH_S * rate_hz))
+    is_seen = minimum_filter1d(segment.in_reach, 2 * round(reach_s * rate_hz) + 1)
+    large: Floats = changes * (is_seen & (changes > np.maximum(share * size, SHARE_OF_RANGE)))
+    return large
 
 
 def place_step(leads: Floats, before: Floats, after: Floats) -> int:

@@ -4,7 +4,7 @@ Phasors come with frames along the last axis, and every band of every lead has a
 """
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d, percentile_filter, uniform_filter1d
+from scipy.ndimage import minimum_filter1d, percentile_filter
 
 from ecgweb.arrays import Complexes, Floats, Indices, Mask
 from ecgweb.hum.tracker.bands import FRAMES_PER_CYCLE
@@ -48,7 +48,15 @@ def weights_from_flutter(phasors: Complexes, usable: Mask) -> Floats:
 
 def flutter_power(phasors: Complexes) -> Floats:
     """Return the power of what changes within two cycles of the mains, as hum does not."""
-    return power_of(phasors - uniform_filter1d(phasors, 2 * FRAMES_PER_CYCLE + 1, mode="nearest"))
+    reach, n_frames = FRAMES_PER_CYCLE, phasors.shape[-1]
+    padded = np.concatenate(
+        [phasors[..., [0] * reach], phasors, phasors[..., [-1] * reach]], axis=-1
+    )
+    # For so short a window, adding shifted copies is quicker than a running sum.
+    total = padded[..., :n_frames].copy()
+    for shift in range(1, 2 * reach + 1):
+        total += padded[..., shift : shift + n_frames]
+    return power_of(phasors - total * (1 / (2 * reach + 1)))
 
 
 def local_weights(power: Floats, usable: Mask) -> Floats:
@@ -72,7 +80,8 @@ def level_over_a_cycle(weights: Floats) -> Floats:
 
 
 def power_of(phasors: Complexes) -> Floats:
-    power: Floats = phasors.real**2 + phasors.imag**2
+    power: Floats = np.abs(phasors)
+    power *= power
     return power
 
 
