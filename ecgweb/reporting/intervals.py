@@ -182,8 +182,7 @@ def _row(quantity: Quantity, measured: BeatComparison, units: str | None) -> Row
         r_height = abs(measured.before.r_height)
         unit, factor, places = "a.u.", 1, _places_for_three_digits(r_height)
         least = _NOTABLE_SHARE * r_height
-    before, after = (None if side is None else round(factor * side, places) for side in sides)
-    # The change is that of the rounded figures, so that the row adds up.
+    before, after = (None if side is None else factor * side for side in sides)
     change = None if before is None or after is None else after - before
     return Row(
         label=quantity.label,

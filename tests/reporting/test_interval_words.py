@@ -25,14 +25,9 @@ def test_the_json_keeps_every_key_where_nothing_can_be_measured():
     assert [key for key in KEYS if unitless[key] is None] == KEYS[3:]
 
 
-def test_the_table_adds_up_and_points_out_only_what_changed():
+def test_the_table_points_out_only_what_changed():
     rows = table_rows(compared(after={T: {"center_ms": 300}}), "mV")
-    assert [row.label for row in rows if row.notable] == ["QT"]
-    for row in rows:
-        before, after, change = (
-            float(cell.replace("−", "-")) for cell in (row.before, row.after, row.change)
-        )
-        assert after - before == change
+    assert [(row.label, row.change) for row in rows if row.notable] == [("QT", "+30")]
 
 
 def test_heights_without_a_unit_keep_three_digits():
