@@ -7,8 +7,10 @@ from ecgweb.levels import DEEPEST_DB
 
 def epsilon(value: float) -> str:
     """Return a share of energy to three figures, or with an exponent if it is small."""
-    if value < 1e-12:
+    if abs(value) < 1e-12:
         return "0"
+    if value < 0:
+        return f"−{epsilon(-value)}"
     if value >= 1e-4:
         return f"{value:#.3g}".rstrip(".") if value < 999 else f"{value:.0f}"
     mantissa, exponent = f"{value:.1e}".split("e-")

@@ -16,7 +16,8 @@ def test_a_good_score_from_hardly_filtering_is_told_as_such():
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(0, "0"), (0.12, "0.120"), (8.4e-5, "8.4e−5"), (150, "150"), (4448, "4448")]
+    ("value", "text"),
+    [(0, "0"), (0.12, "0.120"), (-0.5, "−0.500"), (8.4e-5, "8.4e−5"), (150, "150"), (4448, "4448")],
 )
 def test_a_score_is_shown_to_three_figures(value, text):
     assert epsilon(value) == text
