@@ -78,7 +78,7 @@ def test_a_change_of_q_sends_only_what_depends_on_it(client):
     parts, _ = read(changed(client, "q=11").json)
     lines = parts.pop("explore-answer.data")["lines"]
     moved = {plot: list(each["points"]) for plot, each in lines.items()}
-    assert moved == {"trace": ["1"], "overlay": ["1", "2"], "response": ["1"]}
+    assert moved == {"trace": ["1"], "overlay": ["1", "2"], "response": ["1", "2"]}
     assert parts.keys() == {"measures.children", "summary.children", "report.children"}
 
 

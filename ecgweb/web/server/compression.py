@@ -18,7 +18,6 @@ def install_compression(server: Flask) -> None:
         COMPRESS_CACHE_KEY=_library_path,
         COMPRESS_STREAMS=False,
         COMPRESS_BR_LEVEL=3,
-        COMPRESS_LEVEL=4,
     )
     Compress(server)
     server.after_request(_read_asset)
