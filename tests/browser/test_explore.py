@@ -372,7 +372,8 @@ def test_a_warning_is_shown_whole_notes_move_nothing_and_a_button_mends_the_main
     assert lab.page.locator("#trace").bounding_box() == place
     lab.press("Use 50 Hz").type("duration", "").press("Turn it off")
     assert lab.score == score("plux-50hz", mains=50, preprocess="none")
-    assert (lab.text("#status"), lab.page.locator("#trace").bounding_box()) == ("", place)
+    assert lab.text("#status") == "18 samples are clipped, so the ECG there is unknown."
+    assert lab.page.locator("#trace").bounding_box() == place
 
 
 def test_an_enlarged_plot_keeps_q_at_hand_and_is_in_the_link(lab):

@@ -112,7 +112,7 @@ def mains_band(mains_hz: float, xref: str = "x", yref: str = "y") -> dict[str, A
 def points(frequencies_hz: Floats, values: Floats, unit: str) -> dict[str, Any]:
     """Return a trace's points over frequency, rounded for sending."""
     return {
-        "x": frequencies_hz.round(5 if frequencies_hz[0] else 3),
+        "x": frequencies_hz.round(5 if 0 < frequencies_hz[0] < 1 else 3),
         "y": values.round(2),
         "hovertemplate": f"%{{x:.4~g}} Hz, %{{y:.2f}}{unit}",
     }
@@ -130,7 +130,7 @@ def _spectra(result: Result, band: Band, *signals: Floats) -> tuple[Floats, Floa
     first = 1 if band.low_hz else 0
     spaced = np.geomspace if band.low_hz else np.linspace
     within_hz = spaced(frequencies_hz[first], band.top_hz, _SPECTRUM_POINTS)
-    edges_hz = np.append(within_hz, np.linspace(band.top_hz, frequencies_hz[-1], 80))
+    edges_hz = np.append(within_hz, np.linspace(band.top_hz, frequencies_hz[-1], 40))
     starts = np.unique(np.searchsorted(frequencies_hz[:-1], edges_hz))
     highest_db = np.maximum.reduceat(power_db, starts, axis=1)
     return frequencies_hz[starts], highest_db - highest_db[0].max()

@@ -51,7 +51,7 @@ def gain_figure(design: Linear, result: Result, pinned: Result | None) -> Figure
 
     def close_grid_hz(each: Linear) -> Floats:
         dense_hz = response.frequency_grid_hz(each, span_hz[1], points=2)
-        return np.union1d(np.linspace(*span_hz, 33), dense_hz[dense_hz >= span_hz[0]])
+        return np.union1d(np.linspace(*span_hz, 17), dense_hz[dense_hz >= span_hz[0]])
 
     close_up = _curves("Close-up", response.gain_db, design, pinned, close_grid_hz, " dB")
     figure["data"] += [trace | {"xaxis": "x2", "showlegend": False} for trace in close_up]
