@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ecgweb.api import Score, clean, design, filter_signal, score
     from ecgweb.stream import Stream
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "FilterWarning",
     "InputError",
