@@ -9,10 +9,12 @@ unexport PYTHONDONTWRITEBYTECODE
 
 LOWEST := .venv/lowest
 # Between them these import and use every library that the package needs.
-QUICK_TESTS := tests/cli tests/test_api.py tests/records/readers/test_real_files.py \
+LOWEST_TESTS := tests/cli tests/test_api.py tests/records/readers/test_real_files.py \
 	tests/web/server/test_uploads.py
+# One or two minutes of processor time, from the settings to the page's callbacks.
+QUICK_TESTS := tests/settings tests/analysis/test_measures.py tests/filters/test_iir_notch.py
 
-.PHONY: run test test-lowest test-firmware lint requirements
+.PHONY: run test test-quick test-lowest test-firmware lint docs requirements
 
 run: .venv/.runtime
 	$(BIN)/python app.py $(ARGS)
@@ -21,13 +23,16 @@ test: .venv/.dev
 	$(BIN)/python tests/browser/chromium.py
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
+test-quick: .venv/.dev
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile $(QUICK_TESTS)
+
 # pyedflib comes without its dependencies, which would bring the pinned NumPy.
 test-lowest: .venv/.dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -r pyproject.toml
 	$(BIN)/uv pip install --quiet --python $(LOWEST) -c requirements-dev.txt hypothesis psutil pytest
 	$(BIN)/uv pip install --quiet --python $(LOWEST) -c requirements-dev.txt --no-deps pyedflib
-	$(LOWEST)/bin/python -m pytest --quiet -p no:cacheprovider $(QUICK_TESTS)
+	$(LOWEST)/bin/python -m pytest --quiet -p no:cacheprovider $(LOWEST_TESTS)
 
 # It needs Arm's compiler and QEMU. Its files are named check_*, so that `make test` leaves them out.
 test-firmware: .venv/.dev
@@ -39,6 +44,9 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/biome lint --error-on-warnings
+
+docs: .venv/.dev
+	$(BIN)/python -m mkdocs build --strict
 
 requirements: .venv/.dev
 	$(COMPILE) --output-file requirements.txt
@@ -54,6 +62,6 @@ $(BIN)/python:
 
 # uv is one of the tools, and installs the others several times faster than pip.
 .venv/.dev: requirements-dev.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c requirements-dev.txt uv
+	test -x $(BIN)/uv || $(BIN)/python -m pip install --quiet -c requirements-dev.txt uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements-dev.txt --editable .
 	touch $@
