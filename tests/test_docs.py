@@ -11,39 +11,46 @@ from textwrap import dedent
 import numpy as np
 import pytest
 
+import ecgweb
+from docs import settings_page
 from ecgweb.cli import main
 from ecgweb.experiment.settings import NAMES
 from ecgweb.studies.lessons.judging import judge
 from ecgweb.studies.lessons.reading import all_lessons, find_lesson
+from tests.manual import GUIDES, README, REFERENCE, blocks, commands
 from tests.pipeline import experiment, samples
 from tests.servers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# test_guides.py follows the guides.
+PAGES = [README, *REFERENCE]
 # test_packaging.py follows the set-up commands; test_fetch.py fetches from a server of its own.
-RUN_ELSEWHERE = re.compile(r"ecgweb fetch |make (run|test)$|pip install |python app\.py$|docker ")
+RUN_ELSEWHERE = re.compile(
+    r"ecgweb fetch |make (run|test)$|pip install |python app\.py$|docker |\. \.venv/bin/activate$"
+)
 BENCHMARK = re.compile(r"python -m (benchmarks\.\w+)")
-
-
-def blocks(language, *pages):
-    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
-    return [code for page in pages or PAGES for code in pattern.findall(page.read_text("utf-8"))]
 
 
 def doc(name):
     return ROOT / "docs" / f"{name}.md"
 
 
-LINES = [line.partition("#")[0].strip() for block in blocks("sh") for line in block.splitlines()]
+LINES = [line for block in blocks("sh", *PAGES) for line in commands(block)]
 COMMANDS = [line for line in LINES if not (RUN_ELSEWHERE.match(line) or BENCHMARK.search(line))]
 
 
-@pytest.fixture
-def readers_folder(tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def readers_files(tmp_path_factory):
     """A folder with the files that the examples speak of."""
-    monkeypatch.chdir(tmp_path)
-    np.savetxt("counts.txt", np.rint(1000 * samples("plux-rest", 10)[0][::2]), "%d")
+    folder = tmp_path_factory.mktemp("files")
+    np.savetxt(folder / "counts.txt", np.rint(1000 * samples("plux-rest", 10)[0][::2]), "%d")
     for name in ("recording.csv", "recording.edf", "holter.hea", "my.edf"):
-        assert main(["filter", "plux-rest", name]) == 0
+        assert main(["filter", "plux-rest", str(folder / name)]) == 0
+    return folder
+
+
+@pytest.fixture
+def readers_folder(readers_files, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(readers_files, tmp_path / "copy"))
 
 
 @pytest.mark.usefixtures("readers_folder")
@@ -63,7 +70,7 @@ def test_each_benchmark_in_the_docs_exists():
 
 @pytest.mark.parametrize(
     "code",
-    blocks("python", PAGES[0], doc("python"), doc("your-own-filter")),
+    blocks("python", README, doc("python"), doc("your-own-filter")),
     ids=lambda _: "example",
 )
 def test_a_python_example_runs(code, capsys):
@@ -74,7 +81,7 @@ def test_a_python_example_runs(code, capsys):
 def test_the_example_lesson_reads_and_its_challenge_can_be_solved(tmp_path, monkeypatch):
     monkeypatch.setenv("ECGWEB_DATA_DIR", str(tmp_path))
     (tmp_path / "lessons").mkdir()
-    (tmp_path / "lessons" / "europe.toml").write_text(blocks("toml")[0], "utf-8")
+    (tmp_path / "lessons" / "europe.toml").write_text(blocks("toml", doc("teaching"))[0], "utf-8")
     step = find_lesson("europe").steps[-1]
     for q, solved in ((1, False), (20, True)):
         verdicts = judge(step.challenge, step.settings, experiment(**step.settings | {"q": q}))
@@ -134,14 +141,28 @@ def test_every_setting_variable_and_lesson_is_documented():
     ] == []
 
 
-def test_every_link_between_pages_leads_somewhere():
-    for page in PAGES:
-        for target, anchor in re.findall(
-            r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
-        ):
-            linked = page.parent / target if target else page
-            assert linked.exists(), f"{page.name} links to {target}"
-            if anchor:
-                headings = re.findall(r"^#+ (.+)", linked.read_text("utf-8"), re.MULTILINE)
-                plain = (re.sub(r"[^\w -]", "", heading.lower()) for heading in headings)
-                assert anchor in {heading.replace(" ", "-") for heading in plain}
+def test_the_page_of_settings_is_current():
+    written = settings_page.PAGE.read_text("utf-8")
+    assert written == settings_page.page(), "Run `python -m docs.settings_page`."
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"(?m)^\| \[.*?\]\((.*?\.md)\)", README.read_text("utf-8")))
+    assert listed == {page.relative_to(ROOT).as_posix() for page in [*GUIDES, *REFERENCE]}
+
+
+def test_the_changelog_and_the_citation_give_this_version():
+    newest = re.search(r"(?m)^## (\d\S+)", (ROOT / "CHANGELOG.md").read_text("utf-8"))
+    cited = re.search(r"(?m)^version: (.+)", (ROOT / "CITATION.cff").read_text("utf-8"))
+    assert newest[1] == cited[1] == ecgweb.__version__
+
+
+def test_the_site_has_no_broken_link_and_loads_nothing_from_another_host(tmp_path):
+    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    loaded = re.compile(r"""(?:\bsrc=|<link [^>]*href=|url\(|@import )["']?((?:https?:)?//\S+)""")
+    for path in [*tmp_path.rglob("*.html"), *tmp_path.rglob("*.css")]:
+        assert loaded.findall(path.read_text("utf-8")) == [], path.name
+    reference = (tmp_path / "docs" / "python-reference.html").read_text("utf-8")
+    assert all(f'id="ecgweb.{name}"' in reference for name in ecgweb.__all__)
+    assert ecgweb.clean.__doc__.splitlines()[0] in reference
