@@ -19,7 +19,7 @@ from ecgweb.web.figures.style import Figure, Trace, axis, line, moving
 GAIN_RANGE_DB = (-70, 6)
 _ECG_BAND_HZ = 200
 _HARMONICS_HZ = 400
-_SPECTRUM_POINTS = 480
+_SPECTRUM_POINTS = 400
 # Fine enough to show the wander of the baseline.
 _LOG_STEP_HZ = 0.1
 
