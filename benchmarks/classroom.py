@@ -21,7 +21,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.replay import CONNECTIONS, Exercise, Sent, Student, q_stops, record, step_q
 from ecgweb.records.catalogue import BUNDLED_LABELS
-from ecgweb.web.sockets import make_room_for
+from ecgweb.web.sockets import raise_file_limit
 from tests.browser import chromium
 from tests.browser.lab import Lab
 from tests.servers import dashboard, wait_until
@@ -100,7 +100,7 @@ def spread(exercises: Sequence[Exercise], size: int) -> list[Exercise]:
 
 
 @dataclass
-class Room:
+class Classroom:
     url: str
     workers: list[psutil.Process]
     script: Script
@@ -224,12 +224,12 @@ def main() -> None:
     )
     parser.add_argument("--only", choices=("heavy", "class"), help="run only that part")
     options = parser.parse_args()
-    make_room_for(CONNECTIONS * max(options.students, *SLIDING_SIZES))
+    raise_file_limit(CONNECTIONS * max(options.students, *SLIDING_SIZES))
     print(f"The machine's load before the start is {os.getloadavg()[0]:.1f}.")
     with fresh_server() as (url, _):
         script = write_script(url)
     with fresh_server() as (url, workers):
-        room = Room(url, workers, script)
+        room = Classroom(url, workers, script)
         asyncio.run(room.open_page(50))
         asyncio.run(room.time_lone_student())
         print(f"| {' | '.join(_HEADINGS)} |\n{'| --- ' * len(_HEADINGS)}|")

@@ -43,6 +43,7 @@ class Beats:
     polarity: int = 1
 
     def __bool__(self) -> bool:
+        """Return whether there are at least two beats, and so an RR interval."""
         return self.peaks.size > 1
 
     @property
@@ -189,7 +190,7 @@ def _period(qrs_band: Floats, centers: Indices) -> float:
 
 
 def _bursts(qrs_band: Floats, centers: Indices) -> Floats:
-    """Return the first bursts, one to a row."""
+    """Return a window around each of the first 200 QRS candidates, one to a row."""
     reach = round(min(float(np.median(np.diff(centers))), 250))
     return windows(qrs_band, centers[:200], -reach // 2, reach // 2)
 

@@ -46,14 +46,14 @@ class Correlator:
         self._bias = 0.0
 
     @classmethod
-    def for_ecg(cls, signal: Floats, heartbeat: Floats, margin: int) -> Self:
-        """Return a correlator for `heartbeat`, the signal without drift, tapered over the margins.
+    def for_ecg(cls, signal: Floats, detrended: Floats, margin: int) -> Self:
+        """Return a correlator for the tapered, detrended ECG, calibrated to give `signal` lag 0.
 
         Drift, an offset or a cut-off end would each pull the peak toward no lag.
         """
         fade = np.sin(np.linspace(0, np.pi / 2, margin)) ** 2
-        window = np.concatenate([fade, np.ones(heartbeat.size - 2 * margin), fade[::-1]])
-        faded = window * heartbeat
+        window = np.concatenate([fade, np.ones(detrended.size - 2 * margin), fade[::-1]])
+        faded = window * detrended
         correlator = cls(faded - window * (faded.sum() / window.sum()))
         # The taper shifts the peak slightly. Calibrate on the signal itself, whose delay is 0.
         correlator._bias = correlator.lag(signal, 0, 0)

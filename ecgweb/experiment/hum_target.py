@@ -68,7 +68,7 @@ class HumTarget:
         mains_hz = own.mains_hz if own else mains_hz
         is_real = bool(own or added.hum)
         hum = replace(added, tone=0, muscle=0, noise=0, breathing=0)
-        signal = reference.sized(hum if is_real else Interference(hum=1), mains_hz)
+        signal = reference.scaled_interference(hum if is_real else Interference(hum=1), mains_hz)
         harmonics = {*range(1, 2 + len(added.hum_harmonics or ()) if added.hum else 2)}
         fundamental_hz = float(mains_hz)
         if own:

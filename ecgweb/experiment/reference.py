@@ -122,7 +122,9 @@ class Reference:
         enough = self.hum and energy(self.hum.signal[self.scored]) > self.noticeable_energy
         return self.hum if enough else None
 
-    def sized(self, interference: Interference, mains_hz: float, extra: int = 0) -> Floats:
+    def scaled_interference(
+        self, interference: Interference, mains_hz: float, extra: int = 0
+    ) -> Floats:
         """Return the interference scaled to this ECG's peak-to-peak, `extra` samples longer."""
         unit_sized = interference.generate(self.signal.size + extra, self.fs_hz, mains_hz)
         return (self.high - self.low) * unit_sized

@@ -255,7 +255,7 @@ class Result:
     def test_hum(self, offset_hz: float, run_in: int = 0) -> Floats:
         """Return a steady hum this far from the mains, from so many samples before the excerpt."""
         hum = Interference(hum=TEST_HUM_PERCENT, hum_offset=offset_hz)
-        return self.reference.sized(hum, self.settings.method.mains, run_in)
+        return self.reference.scaled_interference(hum, self.settings.method.mains, run_in)
 
     def _test_output(self, offset_hz: float) -> Floats:
         """Return the aligned output for x under a test hum, once a live filter has locked."""
@@ -277,7 +277,9 @@ class Result:
         base = self.ecg_run if own else self.recorded_run
         if not (others := replace(interference, hum=0)):
             return base
-        return self.run_on(base.input + self.reference.sized(others, self.settings.method.mains))
+        return self.run_on(
+            base.input + self.reference.scaled_interference(others, self.settings.method.mains)
+        )
 
     def _share_left(self, with_it: FilterRun, without: FilterRun) -> float:
         """Return the rms of what two runs differ by at the output, against that at the input."""
@@ -311,7 +313,7 @@ def add_interference(result: Result, settings: Settings) -> Result:
     result = replace(result, settings=settings, input_run=result.recorded_run)
     if not settings.interference:
         return result
-    added = result.reference.sized(settings.interference, settings.method.mains)
+    added = result.reference.scaled_interference(settings.interference, settings.method.mains)
     return replace(result, input_run=result.run_on(result.reference.recorded + added))
 
 

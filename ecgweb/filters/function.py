@@ -45,9 +45,8 @@ class FunctionDesign(Adaptive):
         try:
             if returned is None or np.iscomplexobj(returned):
                 raise TypeError
-            output: Floats = np.array(
-                np.ma.filled(np.ma.asarray(returned, float), np.nan)
-            ).squeeze()
+            filled: Floats = np.ma.filled(np.ma.asarray(returned, float), np.nan)
+            output: Floats = np.array(np.squeeze(filled), ndmin=1)
         except (TypeError, ValueError):
             kind = "None" if returned is None else f"a {type(returned).__name__}"
             raise self._refusal(f"returned {kind} that is no array of real numbers") from None

@@ -21,7 +21,7 @@ class Event:
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
-    """A recording's start, events and pauses. The last two are read only on demand."""
+    """A recording's start, events and unbroken runs of samples. The last two load on demand."""
 
     # Of the first sample, on the recorder's own clock. A file may give the time alone.
     start_date: datetime.date | None = None
@@ -51,17 +51,17 @@ class Timeline:
     def retimed(self, speed: float) -> "Timeline":
         """Rescale the times for a rate that is `speed` times what the file says."""
 
-        def events() -> list[Event]:
+        def scaled_events() -> list[Event]:
             return [
                 Event(each.onset_s / speed, each.duration_s and each.duration_s / speed, each.text)
                 for each in self.events()
             ]
 
-        def runs() -> list[tuple[float, float]]:
+        def scaled_runs() -> list[tuple[float, float]]:
             return [(onset_s / speed, duration_s / speed) for onset_s, duration_s in self.runs()]
 
         frame_hz = self.frame_hz and self.frame_hz * speed
-        return replace(self, events=events, runs=runs, frame_hz=frame_hz)
+        return replace(self, events=scaled_events, runs=scaled_runs, frame_hz=frame_hz)
 
     @property
     def start_text(self) -> str | None:

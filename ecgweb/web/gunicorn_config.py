@@ -10,7 +10,7 @@ bind = sockets.host_and_port(
 )
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 # A browser holds six, and one worker may come to hold most of a class.
-worker_connections = sockets.make_room_for(4000)
+worker_connections = sockets.raise_file_limit(4000)
 # gunicorn ties up a thread for each upload, and for each new connection until it speaks. They
 # are started only when needed, and the app lets one compute at a time (server/scheduler.py).
 threads = worker_connections // 4

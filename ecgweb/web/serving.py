@@ -12,7 +12,7 @@ import waitress
 from ecgweb.errors import InputError
 from ecgweb.web.app import create_app
 from ecgweb.web.server.config import MB, Config
-from ecgweb.web.sockets import host_and_port, listen, make_room_for
+from ecgweb.web.sockets import host_and_port, listen, raise_file_limit
 from ecgweb.web.warm_up import start_warm_up
 
 # A browser opens up to six connections.
@@ -42,7 +42,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         sockets=sockets,
         # Most of these wait for their turn to compute (server/scheduler.py).
         threads=64,
-        connection_limit=make_room_for(connections),
+        connection_limit=raise_file_limit(connections),
         asyncore_use_poll=True,
         channel_timeout=_IDLE_SECONDS,
         cleanup_interval=5,

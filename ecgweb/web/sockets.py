@@ -36,7 +36,7 @@ def host_and_port(host: str, port: int | str) -> str:
     return f"[{bare}]:{port}" if ":" in bare else f"{bare}:{port}"
 
 
-def make_room_for(connections: int) -> int:
+def raise_file_limit(connections: int) -> int:
     """Raise the limit on open files, which is 256 on macOS. Return how many connections fit."""
     if sys.platform == "win32":
         return connections

@@ -73,7 +73,7 @@ def upload(connection, content=None, **headers):
 @pytest.mark.parametrize("name", ["gunicorn", "waitress"])
 def test_a_server_answers_with_360_idle_connections_and_12_stalled_uploads(request, name):
     server = request.getfixturevalue(name)
-    sockets.make_room_for(500)
+    sockets.raise_file_limit(500)
     with ExitStack() as room:
         idle = [room.enter_context(connect(server.port)) for _ in range(360)]
         for number, connection in enumerate(idle):
@@ -152,8 +152,8 @@ def test_windows_is_asked_for_a_port_that_no_one_else_can_take(monkeypatch):
 def test_a_low_limit_on_open_files_is_raised_as_far_as_it_may_be():
     code = (
         "import resource as r; r.setrlimit(r.RLIMIT_NOFILE, (256, 900));"
-        "from ecgweb.web.sockets import make_room_for;"
-        "print(make_room_for(2000), r.getrlimit(r.RLIMIT_NOFILE)[0])"
+        "from ecgweb.web.sockets import raise_file_limit;"
+        "print(raise_file_limit(2000), r.getrlimit(r.RLIMIT_NOFILE)[0])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).split() == [
         b"400",

@@ -12,7 +12,7 @@ from ecgweb.formatting import small_amplitude
 from ecgweb.web.figures import style
 from ecgweb.web.figures.envelope import evenly_spaced
 from ecgweb.web.figures.style import Figure, Trace, axis, dots, line
-from ecgweb.web.figures.traces import overlay_axes, pinned_line, with_room
+from ecgweb.web.figures.traces import overlay_axes, padded_range, pinned_line
 
 _MARK: dict[str, Any] = {"symbol": "circle-open", "size": 8, "showlegend": False}
 _TIME_TITLE = "Time from the R peak (ms)"
@@ -156,7 +156,7 @@ def _time_span_ms(beat: MeasuredBeat) -> tuple[float, float]:
 
 def _height_span(*beats: MedianBeat) -> tuple[float, float]:
     values = np.concatenate([beat.values[beat.cycle] for beat in beats])
-    return values.min() - _RULES_ROOM * np.ptp(values), with_room(values.min(), values.max())[1]
+    return values.min() - _RULES_ROOM * np.ptp(values), padded_range(values.min(), values.max())[1]
 
 
 def _points(beat: MedianBeat, values: Floats) -> dict[str, Any]:

@@ -84,10 +84,10 @@ def height_range(signal: Floats, window: Window) -> tuple[float, float]:
     known = near[~np.isnan(near)]
     varies = known.size and known.max() > known.min()
     low, high = (known.min(), known.max()) if varies else (reference.low, reference.high)
-    return with_room(low, high)
+    return padded_range(low, high)
 
 
-def with_room(low: float, high: float) -> tuple[float, float]:
+def padded_range(low: float, high: float) -> tuple[float, float]:
     """Return a y range widened for overshoot: by 12% below and 5% above."""
     return float(low - 0.12 * (high - low)), float(high + 0.05 * (high - low))
 

@@ -28,11 +28,11 @@ def receive() -> Response:
         with guarding_the_connection():
             if not config.uploads:
                 abort(403, "Uploads are turned off on this server.")
-            held.enter_context(services().arrivals.place_for(browser.share()))
+            held.enter_context(services().arrivals.slot_for(browser.share()))
             services().count_as_heavy()
             folder = held.enter_context(store.staging())
             save_files(folder, config)
-        with services().arrivals.reading, services().scheduler.taken(browser.share()):
+        with services().arrivals.reading, services().scheduler.turn(browser.share()):
             main = admit(folder, max_unpacked_bytes=config.max_unpacked_bytes)
         upload = Upload(
             id=new_id(),

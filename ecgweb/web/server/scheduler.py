@@ -58,7 +58,7 @@ class Scheduler:
         self._decayed_at = time.perf_counter()
 
     @contextmanager
-    def taken(self, browser: str) -> Iterator[None]:
+    def turn(self, browser: str) -> Iterator[None]:
         """Wait for a turn and hold it through the block, which may yield at `check_budget`."""
         request = _Request(browser, threading.Condition(self._lock))
         with self._lock:

@@ -19,7 +19,7 @@ from ecgweb.web.server.scheduler import Scheduler
 from ecgweb.web.server.uploads.arrival import Arrivals
 from ecgweb.web.server.uploads.disk import DiskStore
 from ecgweb.web.server.uploads.redis_store import RedisStore
-from ecgweb.web.server.uploads.store import Room, Store
+from ecgweb.web.server.uploads.store import Quota, Store
 
 # One address may make as many heavy requests as this many browsers, as a class shares one.
 _BROWSERS_PER_ADDRESS = 20
@@ -67,7 +67,7 @@ def _install_queue(server: Flask, kept: response_cache.ResponseCache) -> None:
         g.held = held = ExitStack()
         if (answer := kept.find(held)) is not None:
             return answer
-        held.enter_context(services().scheduler.taken(browser.share()))
+        held.enter_context(services().scheduler.turn(browser.share()))
         return kept.find_again()
 
     server.before_request(answer_or_wait)
@@ -78,10 +78,10 @@ def _install_queue(server: Flask, kept: response_cache.ResponseCache) -> None:
 def _store(config: Config, redis: Redis | None) -> Store:
     if not config.hosted:
         return DiskStore(user_data_dir() / "uploads")
-    folder, room = cache_dir() / "uploads", Room(config.store_mb * MB, config.store_share_bytes)
+    folder, quota = cache_dir() / "uploads", Quota(config.store_mb * MB, config.store_share_bytes)
     if redis:
-        return RedisStore(redis, DiskStore(folder), room)
-    return DiskStore(folder, room)
+        return RedisStore(redis, DiskStore(folder), quota)
+    return DiskStore(folder, quota)
 
 
 def _rate_limit(server: Flask, config: Config) -> Callable[[], None]:

@@ -18,7 +18,7 @@ from ecgweb.web.server.services import services
 from ecgweb.web.server.uploads.store import is_upload
 from ecgweb.web.state.lesson_step import embedding, is_guided, locate
 from ecgweb.web.state.links import Query, write_query
-from ecgweb.web.state.mains import centers_of, mains_in_full, mains_of
+from ecgweb.web.state.mains import centers_of, chosen_mains, mains_in_full
 
 # An edit of one of these goes to `amend` before anything is drawn.
 _OPENING = ("record", "channel", "fs")
@@ -86,15 +86,15 @@ def _follow(before: Query, after: Query) -> tuple[Values, str]:
                 changes[name] = write(_PASTED[name].read(after[name]))
         if edited.intersection(_OPENING):
             hum = services().library.load(Excerpt.read({**after, **changes})).noticeable_hum
-            if hum and hum.mains_hz != mains_of(after):
-                moved = move_mains(mains_of(after), centers_of(after), hum.mains_hz)
+            if hum and hum.mains_hz != chosen_mains(after):
+                moved = move_mains(chosen_mains(after), centers_of(after), hum.mains_hz)
                 note = f"This record has {hum.mains_hz} Hz hum, so the mains was moved there."
                 return changes | moved, note
         elif "centers" in edited:
             if aimed_hz := aimed_mains_hz(centers_of(after)):
-                changes |= move_mains(mains_of(after), (), aimed_hz)
+                changes |= move_mains(chosen_mains(after), (), aimed_hz)
         elif "mains" in edited:
-            changes |= move_mains(mains_of(before), centers_of(before), mains_of(after))
+            changes |= move_mains(chosen_mains(before), centers_of(before), chosen_mains(after))
     return changes, ""
 
 

@@ -9,7 +9,7 @@ from ecgweb.web.state.links import Query
 _USUAL = {"mains": str(USUAL_MAINS_HZ), "centers": str(USUAL_MAINS_HZ)}
 
 
-def mains_of(query: Query) -> int:
+def chosen_mains(query: Query) -> int:
     """Return the address's mains frequency."""
     return int(Method.declared()["mains"].read(query.get("mains")))
 

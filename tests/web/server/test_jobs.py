@@ -104,7 +104,7 @@ def test_a_job_lets_another_user_compute(workers):
     wait_until(lambda: len(steps) > 1000)
 
     def stands_still_in_a_pupils_turn():
-        with jobs.scheduler.taken("pupil"):
+        with jobs.scheduler.turn("pupil"):
             before = len(steps)
             time.sleep(0.01)
             return len(steps) == before and jobs.scheduler._waiting

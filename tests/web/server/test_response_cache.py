@@ -93,7 +93,7 @@ def test_an_answer_that_another_worker_made_during_the_wait_is_not_made_again(in
         with ThreadPoolExecutor(1) as pool:
             return nullcontext(pool.submit(ask, idle).result())
 
-    busy.application.extensions["ecgweb"].scheduler.taken = a_long_wait
+    busy.application.extensions["ecgweb"].scheduler.turn = a_long_wait
     assert (ask(busy), len(computed)) == (ask(idle), 1)
 
 

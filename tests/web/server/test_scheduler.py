@@ -21,7 +21,7 @@ class Worker:
         """Send a request, and return once it is waiting or has been answered."""
 
         def answer():
-            with self.scheduler.taken(browser):
+            with self.scheduler.turn(browser):
                 work()
                 self.done.append(name or browser)
 
@@ -32,7 +32,7 @@ class Worker:
 
     def spend(self, browser, seconds):
         """Give a browser this much past usage."""
-        with self.scheduler.taken(browser):
+        with self.scheduler.turn(browser):
             self.now_s += seconds
 
     def order(self):
@@ -54,7 +54,7 @@ def test_light_users_go_first_in_their_order_of_arrival(worker):
     worker.spend("heaviest", 1)
     worker.spend("heavy", 0.3)
     worker.spend("first", 0.03)
-    with worker.scheduler.taken("holder"):
+    with worker.scheduler.turn("holder"):
         for browser in ("heaviest", "heavy", "first", "second"):
             worker.ask(browser)
     assert worker.order() == ["first", "second", "heavy", "heaviest"]
@@ -64,7 +64,7 @@ def test_heavy_use_is_forgotten_in_time(worker):
     worker.spend("heavy", 1)
     worker.now_s += 60
     worker.spend("light", 0.01)
-    with worker.scheduler.taken("holder"):
+    with worker.scheduler.turn("holder"):
         worker.ask("heavy")
         worker.ask("light")
     assert worker.order() == ["heavy", "light"]
@@ -74,7 +74,7 @@ def test_heavy_use_is_forgotten_in_time(worker):
 @pytest.mark.parametrize(("spent_s", "overtaken"), [(0.01, False), (0.04, True)])
 def test_long_work_gives_way_at_its_next_check(worker, browser, spent_s, overtaken):
     worker.spend("the same", module.LIGHT_S)
-    with worker.scheduler.taken("the same"):
+    with worker.scheduler.turn("the same"):
         worker.ask(browser)
         worker.now_s += spent_s
         check_budget()
@@ -84,7 +84,7 @@ def test_long_work_gives_way_at_its_next_check(worker, browser, spent_s, overtak
 
 def test_work_that_others_need_is_not_interrupted(worker):
     worker.spend("heavy", 1)
-    with worker.scheduler.taken("heavy"), uninterrupted():
+    with worker.scheduler.turn("heavy"), uninterrupted():
         worker.ask("light")
         worker.now_s += 0.04
         check_budget()
@@ -93,14 +93,14 @@ def test_work_that_others_need_is_not_interrupted(worker):
 
 
 def test_a_holder_that_never_checks_is_not_waited_for(worker):
-    with worker.scheduler.taken("stuck"):
+    with worker.scheduler.turn("stuck"):
         worker.ask("light")
         worker.now_s += 0.1
         assert worker.order() == ["light"]
 
 
 def test_a_thread_that_waits_for_something_else_holds_no_turn(worker):
-    with worker.scheduler.taken("waiting"), stepping_aside():
+    with worker.scheduler.turn("waiting"), stepping_aside():
         worker.ask("light")
         assert worker.order() == ["light"]
 
@@ -116,7 +116,7 @@ def test_one_browser_cannot_have_much_work_half_done(worker):
             check_budget()
         begun.remove(threading.current_thread())
 
-    with worker.scheduler.taken("holder"):
+    with worker.scheduler.turn("holder"):
         for _ in range(20):
             worker.ask("greedy", work=heavy)
     assert len(worker.order()) == 20

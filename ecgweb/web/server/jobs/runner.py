@@ -210,7 +210,7 @@ class _Run:
     def _produce(self, work: Work) -> str:
         jobs, status = self._jobs, self._status
         with scratch_folder(private_folder(jobs.scratch), status.run) as folder:
-            with jobs.scheduler.taken(status.browser):
+            with jobs.scheduler.turn(status.browser):
                 take_turns = give_way.get()
 
                 def check() -> None:

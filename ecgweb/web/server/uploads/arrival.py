@@ -38,7 +38,7 @@ class Arrivals:
         self.reading = threading.Semaphore(2)
 
     @contextmanager
-    def place_for(self, sender: str) -> Iterator[None]:
+    def slot_for(self, sender: str) -> Iterator[None]:
         """Hold an upload slot during the block, or answer 503 if this sender can have none."""
         with self._lock:
             if len(self._senders) >= PLACES or self._senders.count(sender) >= PLACES_FOR_ONE:

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from ecgweb.scratch import scratch_folder
 from ecgweb.web.server.folders import private_folder
-from ecgweb.web.server.uploads.store import Room, Store, Upload
+from ecgweb.web.server.uploads.store import Quota, Store, Upload
 
 _STAGING_PREFIX = ".staging-"
 _ABANDONED_SECONDS = 3600
 
 
 class DiskStore(Store):
-    def __init__(self, root: Path, room: Room | None = None) -> None:
-        super().__init__(room)
+    def __init__(self, root: Path, quota: Quota | None = None) -> None:
+        super().__init__(quota)
         self._root = root
 
     @contextmanager

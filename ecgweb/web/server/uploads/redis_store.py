@@ -14,7 +14,7 @@ from redis import Redis, RedisError
 from ecgweb.errors import InputError
 from ecgweb.web.server.redis_link import is_refusal, log_failure
 from ecgweb.web.server.uploads.disk import DiskStore
-from ecgweb.web.server.uploads.store import Room, Store, StoreUnavailableError, Upload
+from ecgweb.web.server.uploads.store import Quota, Store, StoreUnavailableError, Upload
 
 _INDEX_KEY = "ecgweb:uploads"
 _HEALTH_KEY = "ecgweb:health"
@@ -29,8 +29,8 @@ class StoreRefusedError(StoreUnavailableError):
 class RedisStore(Store):
     """Keeps each upload as a zip under its own key, and all their metadata in one hash."""
 
-    def __init__(self, redis: Redis, copies: DiskStore, room: Room) -> None:
-        super().__init__(room)
+    def __init__(self, redis: Redis, copies: DiskStore, quota: Quota) -> None:
+        super().__init__(quota)
         self._redis = redis
         self._copies = copies
 

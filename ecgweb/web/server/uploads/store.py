@@ -24,11 +24,11 @@ class StoreUnavailableError(InputError):
 
 
 @dataclass(frozen=True)
-class Room:
+class Quota:
     """A hosted store's quotas: in total, and for one browser."""
 
-    all_bytes: int
-    share_bytes: int
+    total_bytes: int
+    per_browser_bytes: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,8 +77,8 @@ def is_upload(record_name: str) -> bool:
 class Store(ABC):
     """Keeps uploads, and handles their expiry, duplicates and quotas. Subclasses do the storage."""
 
-    def __init__(self, room: Room | None) -> None:
-        self._room = room
+    def __init__(self, quota: Quota | None) -> None:
+        self._quota = quota
 
     @abstractmethod
     def staging(self) -> AbstractContextManager[Path]:
@@ -171,25 +171,27 @@ class Store(ABC):
             return False
 
     def _require_quota(self, uploads: list[Upload], newest: Upload) -> None:
-        """Raise if these uploads exceed the store's quota, or that of the newest one's sender."""
-        if self._room is None:
+        """Raise if the total quota is exceeded, or the sender's, which one upload alone may."""
+        if self._quota is None:
             return
         sender = newest.charged_to or newest.owner
         own = [each for each in uploads if sender in (each.charged_to, each.owner)]
-        if len(own) > 1 and _quota_used_bytes(own) > self._room.share_bytes:
+        total, per_browser = self._quota.total_bytes, self._quota.per_browser_bytes
+        if len(own) > 1 and _quota_used_bytes(own) > per_browser:
             raise InputError(
-                f"That would take your uploads past the {self._room.share_bytes / MB:g} MB that "
+                f"That would take your uploads past the {per_browser / MB:g} MB that "
                 "this server keeps for one browser. Delete one of them, or run the lab on your "
                 "own computer."
             )
-        if _quota_used_bytes(uploads) > self._room.all_bytes:
+        if _quota_used_bytes(uploads) > total:
             raise StoreUnavailableError(
-                f"The server's {self._room.all_bytes / MB:g} MB store for uploads is full. Delete "
+                f"The server's {total / MB:g} MB store for uploads is full. Delete "
                 "an upload of yours, try again later, or run the lab on your own computer."
             )
 
 
 def _quota_used_bytes(uploads: list[Upload]) -> int:
+    """Return the total size, counting a small upload as the minimum charge."""
     return sum(max(upload.size_bytes, _MIN_CHARGE_BYTES) for upload in uploads)
 
 

@@ -90,12 +90,13 @@ def read(path: Path, max_bytes: int) -> ParsedFile:
 
 
 def _keys(signals: Sequence[Signal], by_name: bool) -> list[tuple[str, int]]:
-    """Return what identifies each signal across segments. Namesakes go by their order."""
+    """Return what identifies each signal across segments. Duplicate names are numbered."""
     names = [signal.name if by_name else "" for signal in signals]
     return [(name, names[:place].count(name)) for place, name in enumerate(names)]
 
 
 def _anonymise(headers: Sequence[Path], signal_files: Sequence[Path]) -> list[Path]:
+    """Rewrite the headers in place without their personal comments; return the files to keep."""
     for path in headers:
         header = read_header(path)
         comments = (f"# {fact}" for fact in header.subject.written(": "))
