@@ -74,6 +74,32 @@ def test_on_a_phone_a_trial_brings_its_plot_into_view_above_the_lesson(visit, ho
     assert lab.plot("overlay", "graph.layout.dragmode") is False
 
 
+def test_on_a_phone_a_challenge_shares_the_screen_with_its_controls(visit, hosted_url):
+    lab = visit(hosted_url, 390, 844, has_touch=True, is_mobile=True)
+
+    def assert_above_the_lesson(*selectors):
+        top = lab.page.locator("#guide").bounding_box()["y"]
+        for selector in selectors:
+            expect(lab.page.locator(selector)).to_be_in_viewport(ratio=0.95)
+            box = lab.page.locator(selector).bounding_box()
+            assert box["y"] + box["height"] <= top
+        expect(lab.page.locator("#challenge ul")).to_be_in_viewport(ratio=0.95)
+
+    lab.open("/?lesson=what-q-means&step=4")
+    assert_above_the_lesson("#q", "#overlay")
+    lab.open("/?lesson=doing-nothing&step=3")
+    assert_above_the_lesson("#q", "#taps")
+
+
+def test_the_checks_and_the_high_pass_that_a_step_speaks_of_are_in_sight(lab):
+    lab.open("/?lesson=false-st-shift&step=3")
+    expect(lab.page.get_by_role("row", name="Offset after")).to_be_in_viewport(ratio=0.95)
+    lab.open("/?lesson=false-st-shift").press("Raise it above 0.5")
+    lab.press("Try it: add a 0.5 Hz high-pass")
+    expect(lab.page.locator("#highpass-box")).to_be_in_viewport()
+    expect(lab.page.locator("#filter")).to_have_text("High- and low-pass only")
+
+
 def test_two_quick_steps_back_leave_the_lists_in_step_with_the_address(lab):
     lab.open("/?lesson=delay&step=2")
     for _ in range(3):

@@ -14,6 +14,7 @@ from ecgweb.filters.families import FAMILIES
 from ecgweb.formatting import decibels, joined, percent, signed
 from ecgweb.levels import share_left
 from ecgweb.reporting.cards import CARDS, read
+from ecgweb.reporting.intervals import NOT_MEASURED, table_rows
 from ecgweb.reporting.measures import MEASURES
 from ecgweb.reporting.summary import own_hum_in_words
 from ecgweb.settings.declaring import quoted
@@ -27,10 +28,19 @@ def _card_value(key: str, result: Result) -> str:
     return read(result, key).value
 
 
+def _qrs_change(result: Result) -> str:
+    """Return the change in the QRS as the Beat view's table has it."""
+    measured = result.beat.measured
+    rows = table_rows(measured, result.reference.units) if measured else []
+    changes = (f"{row.change} {row.unit}" for row in rows if row.label == "QRS" and row.change)
+    return next(changes, NOT_MEASURED)
+
+
 # What a lesson's text may name in braces: each card by its key, and these.
 FIGURES: dict[str, Callable[[Result], str]] = {key: partial(_card_value, key) for key in CARDS} | {
     "hum_removed": partial(_card_value, "rejection"),
     "lateness": partial(_card_value, "lag"),
+    "qrs_change": _qrs_change,
     # What the filter would do to a steady hum, whatever is in the input.
     "rejection": lambda result: decibels(result.hum_rejection_db),
     "worst_rejection": lambda result: decibels(result.rejection_within_5_percent_db),

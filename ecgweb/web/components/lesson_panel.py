@@ -65,7 +65,7 @@ def lesson_view(query: Query, result: Result | None) -> Shown:
         "reached": answered + revealed,
         "plot": step.plot,
         "free": step.challenge.free if step.challenge and revealed else [],
-        "tried": list(step.trial.changes) if step.trial and revealed else [],
+        "staged": [name for name in ("highpass", "lowpass") if name in query],
     }
     return {
         LESSON: _exercise(place, result) if place.is_exercise else _step(place, query, result),
