@@ -11,8 +11,16 @@ LOWEST := .venv/lowest
 # Between them these import and use every library that the package needs.
 LOWEST_TESTS := tests/cli tests/test_api.py tests/records/readers/test_real_files.py \
 	tests/web/server/test_uploads.py
-# One or two minutes of processor time, from the settings to the page's callbacks.
-QUICK_TESTS := tests/settings tests/analysis/test_measures.py tests/filters/test_iir_notch.py
+# About a minute on one core: the cheap tests of each layer, from the settings to the page's views.
+QUICK_TESTS := tests/settings tests/test_api.py tests/cleaning/test_array_io.py \
+	tests/records/test_catalogue.py tests/records/writers tests/reporting/test_summary.py \
+	tests/web/state tests/web/test_views.py \
+	$(patsubst %,tests/analysis/test_%.py,delay interference measures preprocessing standards) \
+	$(patsubst %,tests/cli/test_%.py,design info score) \
+	$(patsubst %,tests/experiment/test_%.py,result settings) \
+	$(patsubst %,tests/filters/test_%.py,families fir_notch function fuzzy hum_canceller hum_tracker \
+		iir_notch linear lms lowpass moving_average notch response savgol stages) \
+	$(patsubst %,tests/hum/test_%.py,detection meter)
 
 .PHONY: run test test-quick test-lowest test-firmware lint docs requirements
 
@@ -24,7 +32,7 @@ test: .venv/.dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 test-quick: .venv/.dev
-	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile $(QUICK_TESTS)
+	$(BIN)/python -m pytest --quiet $(QUICK_TESTS)
 
 # pyedflib comes without its dependencies, which would bring the pinned NumPy.
 test-lowest: .venv/.dev
