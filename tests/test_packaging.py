@@ -1,4 +1,4 @@
-"""Install the project as its users do, outside the checkout, and fetch the page."""
+"""Install the project as its users do, outside the checkout, and use it there."""
 
 import json
 import os
@@ -8,14 +8,18 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import urllib.request
 from pathlib import Path
 
+import numpy as np
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from tests.manual import README, blocks, commands
+from tests.pipeline import samples
 from tests.servers import ROOT, free_port, get, listening
-from tests.web.asking import shown_at
+from tests.web.asking import CALLBACKS, body, call, read, shown_at
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="These follow POSIX recipes")
 UV = [sys.executable, "-m", "uv", "--quiet"]
@@ -53,13 +57,45 @@ def assert_serves_the_styled_page_and_its_records(port):
     assert "A tone in the stop band" in str(parts["lesson.children"])
 
 
+def assert_serves_every_page(port):
+    url = f"http://127.0.0.1:{port}"
+    declared = json.loads(get(f"{url}/_dash-dependencies"))
+
+    def ask(request):
+        data, headers = json.dumps(request).encode(), {"Content-Type": "application/json"}
+        return get(urllib.request.Request(url + CALLBACKS, data, headers)).decode()
+
+    for path in ("/", "/tradeoff", "/clean", "/papers", "/lessons"):
+        assert f'"{path[1:] or "explore"}-page"' in ask(call(declared, "_pages_location", path, ""))
+    for view, query in {"comparison": "", "clean": "record=plux-50hz", "opening": ""}.items():
+        parts, problem = read(json.loads(ask(body(declared, view, query))))
+        assert parts
+        assert problem is None
+
+
+def assert_cleans_a_file_and_exports_the_canceller(command, folder):
+    """The report and the header are made from templates, which a package could leave out."""
+    ecg, fs_hz = samples("plux-rest", 10)
+    np.savetxt(folder / "in.txt", ecg + 0.3 * np.sin(2 * np.pi * 50 * np.arange(ecg.size) / fs_hz))
+    run(
+        command, "clean", "in.txt", "out.csv", "--fs", fs_hz, "--unit", "mV", "--report", cwd=folder
+    )
+    cleaned = np.loadtxt(folder / "out.csv", delimiter=",", skiprows=1)[:, 1]
+    assert np.std(cleaned - ecg) < 0.003
+    assert "Hz hum" in (folder / "out.html").read_text("utf-8")
+    design = [command, "design", "--fs", "500", "--filter", "hum-canceller", "--export", "c"]
+    assert b"ecg_filter_step" in subprocess.check_output(design, cwd=folder)
+
+
 def wheel(folder):
     run(*UV, "build", "--python", sys.executable, "--out-dir", folder, ROOT)
     return next(folder.glob("*.whl"))
 
 
 def fresh_copy(folder):
-    ignored = shutil.ignore_patterns(".git", ".venv", "__pycache__", ".*_cache")
+    ignored = shutil.ignore_patterns(
+        ".git", ".venv", "__pycache__", ".*_cache", ".hypothesis", "site"
+    )
     return shutil.copytree(ROOT, folder / "copy", ignore=ignored)
 
 
@@ -72,18 +108,33 @@ def repository(folder):
 
 
 @pytest.mark.parametrize("source", [wheel, repository])
-def test_the_installed_command_serves_the_page(source, bin_folder, tmp_path):
+def test_the_installed_command_serves_every_page_and_cleans_a_file(source, bin_folder, tmp_path):
     port = free_port()
     install(bin_folder, source(tmp_path), "--constraint", ROOT / "requirements.txt")
     with listening([bin_folder / "ecgweb", "--port", str(port)], port, cwd=tmp_path):
         assert_serves_the_styled_page_and_its_records(port)
+        assert_serves_every_page(port)
+    assert_cleans_a_file_and_exports_the_canceller(bin_folder / "ecgweb", tmp_path)
+    assert list(bin_folder.parent.glob("lib/*/site-packages/ecgweb/py.typed"))
 
 
 def test_make_run_installs_and_serves_from_a_fresh_copy(tmp_path):
-    port = free_port()
+    port, copy = free_port(), fresh_copy(tmp_path)
     command = ["make", "run", f"PYTHON={sys.executable}", f"ARGS=--port {port}"]
-    with listening(command, port, cwd=fresh_copy(tmp_path), patience_s=600, PIP_COMPILE=0):
+    with listening(command, port, cwd=copy, patience_s=600, PIP_COMPILE=0):
         assert_serves_the_styled_page_and_its_records(port)
+    activate = commands(blocks("sh", README)[1])[0]
+    found = subprocess.check_output(["sh", "-c", f"{activate} && command -v ecgweb"], cwd=copy)
+    assert Path(found.decode().strip()).samefile(copy / ".venv" / "bin" / "ecgweb")
+
+
+def test_the_readmes_commands_without_make_are_those_that_make_run_runs():
+    plan = ["make", "--dry-run", "--always-make", "--no-print-directory", "run"]
+    recipe = subprocess.check_output(plan, cwd=ROOT, text=True).replace(" --quiet", "")
+    lines = [re.sub(r"^\.venv/bin/(python -m )?", "", line).strip() for line in recipe.splitlines()]
+    assert [line for line in lines if line.startswith(("pip ", "python app"))] == commands(
+        blocks("sh", README)[-1]
+    )
 
 
 def instructions():
