@@ -37,7 +37,8 @@ def cleaning_job(selection: Recording, values: Values) -> Job:
         mains = recording_mains(selection.leads, settings.excerpt)
         settings = settings_given(chosen | {"mains": mains.hz})
         if not mains.is_found:
-            notes.append(mains.note)
+            unknown = "The record does not show its mains: no hum was found at 50 or at 60 Hz."
+            notes.append(mains.note if selection.leads[0].mains_hz else unknown)
     job = Job(
         selection=selection,
         settings=settings,

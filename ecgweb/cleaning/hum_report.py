@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ecgweb.cleaning.other_tones import OtherTone, other_tones
 from ecgweb.hum.cleaning import CleaningReport
-from ecgweb.hum.doubtful import DoubtfulStretch, doubtful_notes
+from ecgweb.hum.doubtful import DoubtfulStretch, Reason, doubtful_notes
 from ecgweb.hum.mains import other_mains_hz
 from ecgweb.hum.meter import ChangeMeter, LineChange, LineMeter, compare_lines
 from ecgweb.hum.spectrum import BACKGROUND_HZ
@@ -61,12 +61,18 @@ def cleaning_report(
     lines = cleaning.lines if cleaning else ()
     output = meter.after.spectrum()
     tones = cleaning.tones if cleaning and not has_stages else find_tones(output) if output else ()
+    reasons = {each.reason for each in cleaning.doubtful} if cleaning else set()
     if cleaning:
         cleaning = replace(cleaning, doubtful=tuple(x.shifted(start_s) for x in cleaning.doubtful))
     return replace(
         _report(meter, lines, list(_cleaning_notes(cleaning)) if cleaning else []),
         doubtful=cleaning.doubtful if cleaning else (),
-        other_tones=other_tones(tones, meter.after.fs_hz, hum_was_found=bool(lines)),
+        other_tones=other_tones(
+            tones,
+            meter.after.fs_hz,
+            hum_was_found=bool(lines),
+            may_be_rhythm=bool(reasons & {Reason.BEATS_STOP, Reason.PULSE_TRAIN}),
+        ),
         cleaning=cleaning,
     )
 
@@ -95,7 +101,7 @@ def _cleaning_notes(cleaning: CleaningReport) -> Iterator[str]:
 
 
 def _is_among(frequency_hz: float, lines: Sequence[LineChange]) -> bool:
-    """A multiple of both mains, or a harmonic folded onto another, is one line."""
+    """Return whether a line lies at this frequency, as a multiple of both mains can."""
     return any(abs(frequency_hz - _hz(line)) <= BACKGROUND_HZ[0] for line in lines)
 
 

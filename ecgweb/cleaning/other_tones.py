@@ -16,6 +16,7 @@ _NOTCH_Q = 30
 # A logger that paces itself with a delay loop can be this far from its stated rate.
 _RATE_ERROR = 0.25
 _MOST_TONES_NAMED = 6
+_RHYTHM = "It may be the fast beats or pulses of the doubtful stretch, so look at that first."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +38,7 @@ class OtherTone:
 
 
 def other_tones(
-    tones: Sequence[Tone], fs_hz: float, *, hum_was_found: bool
+    tones: Sequence[Tone], fs_hz: float, *, hum_was_found: bool, may_be_rhythm: bool
 ) -> tuple[OtherTone, ...]:
     """Return each tone with what it may be, and the filter that would remove it."""
     return tuple(
@@ -45,7 +46,9 @@ def other_tones(
             hz=tone.frequency_hz,
             size=tone.amplitude,
             settings=_remedy(tone.frequency_hz, fs_hz),
-            explanation=_explanation(tone, fs_hz, hum_was_found),
+            explanation=_RHYTHM
+            if may_be_rhythm and not tone.train_hz
+            else _explanation(tone, fs_hz, hum_was_found),
             train_hz=tone.train_hz,
         )
         for tone in tones

@@ -13,6 +13,7 @@ from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.meter import ChangeMeter, LineChange, compare_lines
 from ecgweb.hum.spectrum import COMB_RATIO, Peak
 from ecgweb.hum.tones import Tone, ToneFinder
+from ecgweb.hum.tracker.smoothing import weighted_median
 
 Stretch = tuple[float, float]
 
@@ -24,7 +25,7 @@ class CleaningReport:
     changed: bool
     """False if every sample came back as it was."""
     lines: tuple[LineChange, ...]
-    """Each line that was subtracted. Its size before is what was subtracted and what is left."""
+    """Each line of the hum. Its size before is made of what was subtracted and what is left."""
     fundamentals_hz: dict[float, float]
     """The mean frequency of the hum that was subtracted, by its nominal mains."""
     doubtful: tuple[DoubtfulStretch, ...]
@@ -51,7 +52,7 @@ class CleaningLog:
         self._doubtful: list[DoubtfulStretch] = []
         self._n_clipped = 0
         self._harmonics: dict[float, set[int]] = defaultdict(set)
-        # By mains: the sum of the hum's power, and of its power times its frequency.
+        # By mains: the sum of the hum's size, and of its size times its frequency.
         self._moments: dict[float, Floats] = defaultdict(lambda: np.zeros(2))
 
     def add(self, chunk: CleanedChunk) -> None:
@@ -63,36 +64,45 @@ class CleaningLog:
         for mains_hz, track in tracks.items():
             self._doubtful += [x.shifted(chunk.start / self._fs_hz) for x in track.doubtful]
             if track.amplitude.any():
-                power = track.amplitude**2
+                present = track.amplitude > 0
+                size = track.amplitude[present]
+                # The median, since a jump in phase shows as a moment at another frequency.
+                typical_hz = weighted_median(track.frequency_hz[present], size)
                 self._harmonics[mains_hz].update(track.harmonics)
-                self._moments[mains_hz] += power.sum(), np.nansum(power * track.frequency_hz)
+                self._moments[mains_hz] += size.sum(), size.sum() * typical_hz
 
     def report(self) -> CleaningReport:
         fundamentals_hz = {mains: float(b / a) for mains, (a, b) in self._moments.items()}
+        tones = self._tone_finder.tones()
         return CleaningReport(
             changed=self.meter.removed_peak > 0,
-            lines=self._lines(fundamentals_hz),
+            lines=self._lines(fundamentals_hz, tones),
             fundamentals_hz=fundamentals_hz,
             doubtful=merge_stretches(self._doubtful),
-            tones=self._tone_finder.tones(),
+            tones=tones,
             n_clipped=self._n_clipped,
         )
 
-    def _lines(self, fundamentals_hz: dict[float, float]) -> tuple[LineChange, ...]:
+    def _lines(
+        self, fundamentals_hz: dict[float, float], tones: tuple[Tone, ...]
+    ) -> tuple[LineChange, ...]:
         """Size each line by the spectrum of what was subtracted, which holds none of the heart."""
         meter = self.meter
-        lines = [
-            line
-            for mains_hz, hz in fundamentals_hz.items()
+        has_train = any(tone.train_hz for tone in tones)
+        lines, was_subtracted = [], []
+        for mains_hz, hz in fundamentals_hz.items():
+            tracked = self._harmonics[mains_hz]
             for line in compare_lines(
-                meter.before, meter.after, mains_hz, self._harmonics[mains_hz], fundamental_hz=hz
-            )
-            if line.before.harmonic in self._harmonics[mains_hz]
-        ]
+                meter.before, meter.after, mains_hz, tracked, fundamental_hz=hz
+            ):
+                # A harmonic that was left is listed too, unless it may be a pulse train's.
+                if line.before.harmonic in tracked or (line.remains and not has_train):
+                    lines.append(line)
+                    was_subtracted.append(line.before.harmonic in tracked)
         removed, left = meter.removed.spectrum(), meter.after.spectrum()
-        if not (lines and removed and left):
+        if not (any(was_subtracted) and removed and left):
             return ()
-        places_hz = np.array([line.before.frequency_hz for line in lines])
+        places_hz = np.where(was_subtracted, [line.before.frequency_hz for line in lines], np.inf)
         nearest = np.abs(removed.frequency_hz - places_hz[:, np.newaxis]).argmin(axis=0)
         powers = np.bincount(nearest, removed.power, len(lines))
         sized = []

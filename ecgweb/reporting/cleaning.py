@@ -113,13 +113,26 @@ def channel_in_words(channel: FilteredChannel) -> str:
     name, units, hum = name_of(channel.before), channel.before.units, channel.hum
     if hum is None:
         return f"{name}: carried over as it is"
-    lines = lines_in_words(hum.lines, units)
+    lines = (_subtracted_in_words if hum.cleaning else lines_in_words)(hum.lines, units)
     if not lines:
         lines = "no hum was removed" if hum.other_tones or hum.doubtful else "no hum was found"
     if not channel.filtered:
         return f"{name}: {lines}, so it is untouched"
     rms, peak = (small_amplitude(size, units) for size in (hum.removed_rms, hum.removed_peak))
     return f"{name}: {lines}. The lead changed by {rms} rms, and by {peak} at most"
+
+
+def _subtracted_in_words(lines: Sequence[LineChange], units: str | None) -> str:
+    """Say what the tracker took. A line that no longer shows is not claimed to be zero."""
+    phrases = []
+    for line in lines:
+        before, after = line.before.amplitude, line.after.amplitude
+        removed = small_amplitude(max(before**2 - after**2, 0) ** 0.5, units)
+        # A size that rounds to zero says nothing.
+        if removed != small_amplitude(0, units):
+            left = f" ({small_amplitude(after, units)} is left)" if line.remains else ""
+            phrases.append(f"{removed} at {line.before.frequency_hz:.1f} Hz{left}")
+    return f"subtracted {', '.join(phrases)}" if phrases else lines_in_words(lines, units)
 
 
 def _unfiltered_sentence(result: FilteredRecording, tool: str) -> str:

@@ -29,7 +29,6 @@ SHARE_OF_ECG = 0.008
 SHARE_OF_HUM = 0.035
 # A span with less weight than this lies mostly in a QRS or a gap.
 LEAST_MEAN_WEIGHT = 0.15
-LEAST_COVERAGE = 0.9
 # A residual is aligned with the hum if its mean doubled angle to it, over this long, has this
 # length. That is 1 along one axis, and about 0.2 for noise.
 ALIGNMENT_SPAN_S = 4.0
@@ -103,11 +102,6 @@ def _stands_above_noise(
     noise_power = np.maximum(averager.mean(noise, span_s), averager.mean(noise, NOISE_SPAN_S))
     noise_power *= 1 + SMALL_SHARE_OF_ECG**2 * ecg_power / (power + TINY_POWER)
     is_seen = averager.weight(span_s) > LEAST_MEAN_WEIGHT * averager.knots.step
-    # A span that is cut short by a gap or an end may hold little but a QRS.
-    is_seen &= (
-        running_mean(averager.knots.pool(np.sign(averager.weights)), averager.size(span_s))
-        > LEAST_COVERAGE * averager.knots.step
-    )
     return is_seen & (power * span_s > LEAST_SIGNAL_TO_NOISE_S * noise_power)
 
 

@@ -65,12 +65,11 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
     # A perfectly regular heart can make true hum look like its own harmonic.
     if found is not None and found.mean() > THROUGHOUT_SHARE:
         whole, found = fit_slowly(problem, everything, missing, is_certain=True), None
-    tuned, expected_hz = problem, None
+    tuned = problem
     if whole:
         # A misfit shows best at the hum's own frequency, and in its reference harmonic.
         bands = replace(problem.bands, carrier_hz=whole.model.bands.carrier_hz)
         tuned = replace(problem, bands=bands, reference=int(whole.model.harmonics[0]))
-        expected_hz = whole.frequency_hz
     steady: Fits = [(everything, whole)]
     for _ in range(SPLIT_ROUNDS):
         if found is None:
@@ -78,7 +77,7 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
         if not found.any():
             break
         unsteady = _with_margins(found, unsteady, problem.bands.fs_hz)
-        steady, found = _fit_steady_stretches(problem, unsteady, missing, expected_hz), None
+        steady, found = _fit_steady_stretches(problem, unsteady, missing), None
 
     partition = Partition(np.zeros(problem.leads.shape))
     ends, starts = {x.stop: fit for x, fit in steady}, {x.start: fit for x, fit in steady}
@@ -94,9 +93,7 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
         parts = [samples for samples, _ in group]
         samples = slice(parts[0].start, parts[-1].stop)
         # A steady fit that was carried up to a step is more exact once it has seen those samples.
-        refit = (
-            fit_slowly(problem, samples, missing, expected_hz) if segment and parts[1:] else None
-        )
+        refit = fit_slowly(problem, samples, missing) if segment and parts[1:] else None
         partition.add(samples, refit or segment)
     return partition
 
@@ -123,9 +120,7 @@ def _with_margins(found: Mask, known: Mask, fs_hz: float) -> Mask:
     return widened
 
 
-def _fit_steady_stretches(
-    problem: Problem, unsteady: Mask, missing: Mask, expected_hz: float | None
-) -> Fits:
+def _fit_steady_stretches(problem: Problem, unsteady: Mask, missing: Mask) -> Fits:
     """Fit each steady stretch alone. Its model runs on into any brief unsteady one beside it."""
     problem = replace(problem, ignored=problem.ignored | unsteady)
     brief = [x for x in runs(unsteady) if x.stop - x.start <= LONGEST_STEP_S * problem.bands.fs_hz]
@@ -133,7 +128,7 @@ def _fit_steady_stretches(
     fits = []
     for steady in runs(~unsteady):
         reach = slice(earlier.get(steady.start, steady.start), later.get(steady.stop, steady.stop))
-        fits.append((steady, fit_slowly(problem, reach, missing, expected_hz)))
+        fits.append((steady, fit_slowly(problem, reach, missing)))
     return fits
 
 

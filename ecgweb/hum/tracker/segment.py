@@ -72,17 +72,11 @@ class Segment:
 
 
 def fit_slowly(
-    whole: Problem,
-    samples: slice,
-    missing: Mask,
-    expected_hz: float | None = None,
-    *,
-    is_certain: bool = False,
+    whole: Problem, samples: slice, missing: Mask, *, is_certain: bool = False
 ) -> Segment | None:
     """Return the steady or drifting hum in these samples, or None if none can be shown.
 
-    A line at `expected_hz`, where the rest of the signal has its hum, needs less evidence. One that
-    `is_certain`, because a tone has been seen throughout, needs none.
+    If `is_certain`, a tone has been seen throughout, and its line needs no other evidence.
     """
     nominal = whole.part(samples)
     if nominal.usable_s < SHORTEST_SLOW_S:
@@ -105,8 +99,7 @@ def fit_slowly(
         return None
     for _ in range(SLOW_ROUNDS):
         fit = pilot.fit(replace(fit, weights=level_over_a_cycle(fit.weights)).improved_model())
-    is_expected = abs(line.fundamental_hz - (expected_hz or 0)) < LINE_REACH_HZ / 2
-    if not (is_certain or is_significant(pilot, fit, is_expected=is_expected)):
+    if not (is_certain or is_significant(pilot, fit)):
         return None
     return _if_in_range(_fit_every_lead(problem, fit, samples, missing), nominal.bands)
 

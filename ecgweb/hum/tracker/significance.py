@@ -25,10 +25,6 @@ LONG_RECORD_PROMINENCE = 2.5
 ONE_SECOND_EXTRA_PROMINENCE = 11.0
 HARMONIC_PROMINENCE = 1.5
 ONE_SECOND_EXTRA_HARMONIC_PROMINENCE = 3.0
-# So does a line where the rest of the signal has hum, from this share of the lead's range.
-LEAST_EXPECTED_HEIGHT = 0.01
-# From this share of the lead's range, a harmonic must also stand above any pulse train's lines.
-VISIBLE_HEIGHT = 0.003
 # Before any fit the weights are rough, so a line with this share of that prominence is tried.
 PROMISING_SHARE = 0.4
 # The share of the heart's power near a line that may survive even in the quietest frames.
@@ -86,7 +82,7 @@ def starting_phase_rad(problem: Problem, weights: Floats) -> Floats | None:
     return phase_rad if tracked > ROUGH_PHASE_GAIN * fixed else None
 
 
-def is_significant(problem: Problem, fit: Fit, *, is_expected: bool) -> bool:
+def is_significant(problem: Problem, fit: Fit) -> bool:
     """Return whether the fitted line is too tall to be noise, or a harmonic of the heart."""
     model, rate_hz = fit.model, problem.bands.frame_rate_hz
     residual = fit.residual[0, 0]
@@ -99,10 +95,8 @@ def is_significant(problem: Problem, fit: Fit, *, is_expected: bool) -> bool:
     if max(fixed_height, tracked_height) > MOST_GAIN_FROM_WEIGHTS * unweighted_height:
         return False
     height = max(fixed_height, tracked_height / TRACKED_LINE_PENALTY)
-    is_known = is_expected and height > LEAST_EXPECTED_HEIGHT
     least_power = max(
-        (_harmonic_prominence if is_known else _prominence)(problem)
-        * _comb(offsets_hz, between_beats[2]),
+        _prominence(problem) * _comb(offsets_hz, between_beats[2]),
         HEART_LEAKAGE * _comb(offsets_hz, with_beats[2]),
     )
     return bool(height > max(np.sqrt(least_power), _heart_in_step(problem, fit)))
@@ -122,14 +116,11 @@ def lines_present(problem: Problem, fit: Fit) -> Mask:
         leads = scores[rows].argmax(axis=1)
         residual, heights = fit.residual[rows, leads], np.abs(means[rows, leads])
         centred = residual - (residual @ fit.weights / fit.weights.sum())[:, np.newaxis]
-        spectrum = _spectrum(centred, fit.weights, rate_hz)
-        comb = np.where(
-            heights > VISIBLE_HEIGHT, _comb(*spectrum, problem.bands.carrier_hz), _comb(*spectrum)
-        )
-        prominence = _harmonic_prominence(problem)
+        comb = _comb(*_spectrum(centred, fit.weights, rate_hz))
         whole = residual + fit.model.knots.spread(fit.model.envelopes[rows, leads])
-        unweighted = np.sqrt(_spectrum(whole, problem.even_weights, rate_hz)[1][:, 0])
-        is_line = (heights**2 > prominence * comb) & (heights < MOST_GAIN_FROM_WEIGHTS * unweighted)
+        is_line = (heights**2 > _harmonic_prominence(problem) * comb) & ~_is_in_train(
+            problem, whole
+        )
         present[rows] &= is_line[:, np.newaxis]
     return present
 
@@ -163,20 +154,28 @@ def _heart_in_step(problem: Problem, fit: Fit) -> float:
     return float(size**3 / (power + TINY_POWER))
 
 
-def _comb(offsets_hz: Floats, power: Floats, fundamental_hz: float = 0) -> Floats:
+def _is_in_train(problem: Problem, phasors: Complexes) -> Mask:
+    """Return which rows have a line like their own on both sides, farther out than the heart's."""
+    fundamental_hz = problem.bands.carrier_hz
+    offsets_hz, power = _spectrum(phasors, problem.even_weights, problem.bands.frame_rate_hz)
+    is_far = (np.abs(offsets_hz) > COMB_HZ[1]) & (
+        np.abs(offsets_hz) < fundamental_hz / 2 + LINE_REACH_HZ
+    )
+    sides = [power[:, is_far & (sign * offsets_hz > 0)].max(axis=1, initial=0) for sign in (1, -1)]
+    teeth = np.min(sides, axis=0)
+    # The band passes about half of a line's power at that distance.
+    in_train: Mask = (teeth > power[:, 0] / 4) & (teeth > 2 * _comb(offsets_hz, power))
+    return in_train
+
+
+def _comb(offsets_hz: Floats, power: Floats) -> Floats:
     """Return, for each row, the geometric mean of the tallest peaks below and above its line.
 
     Noise and a comb lie on both sides. A lone tone, such as the other mains, thus counts for less.
-    Given the fundamental, this looks as far as the teeth of a pulse train at half of it.
     """
-    distance_hz = np.abs(offsets_hz)
-    if fundamental_hz:
-        # The band's gain falls off like this, to about two thirds at half the fundamental.
-        power = power * np.exp(np.minimum(3.2 * (distance_hz / fundamental_hz) ** 2, 1))
-    reach_hz = max(COMB_HZ[1], fundamental_hz / 2 + LINE_REACH_HZ)
-    beside = (distance_hz > LINE_REACH_HZ) & (distance_hz < reach_hz)
+    beside = (np.abs(offsets_hz) > LINE_REACH_HZ) & (np.abs(offsets_hz) < COMB_HZ[1])
     below, above = power[..., beside & (offsets_hz < 0)], power[..., beside & (offsets_hz > 0)]
-    comb: Floats = np.sqrt(below.max(axis=-1) * above.max(axis=-1))
+    comb: Floats = np.sqrt(below.max(axis=-1, initial=0) * above.max(axis=-1, initial=0))
     return comb
 
 

@@ -26,29 +26,29 @@ PREDICTION_ORDER = 8
 
 
 def find_swells(segment: Segment) -> Mask:
-    """Return the segment's samples at which the slow model's hum swells or fades fast."""
-    before, now, after = _sizes_around(segment, SWELL_S)
-    bends = _if_large(np.abs(before - 2 * now + after), segment, LEAST_BEND, SWELL_S)
-    changes = _if_large(np.abs(after - before), segment, LEAST_CHANGE, SWELL_S)
+    """Return the segment's samples at which its hum swells or fades fast."""
+    before, now, after = _amplitudes_around(segment, SWELL_S)
+    bends = _significant_changes(np.abs(before - 2 * now + after), segment, LEAST_BEND, SWELL_S)
+    changes = _significant_changes(np.abs(after - before), segment, LEAST_CHANGE, SWELL_S)
     swells: Mask = (bends + changes).max(axis=0) > 0
     bands = segment.model.bands
     return segment.model.knots.to_samples(swells, bands.hop, bands.n_samples)
 
 
 def find_steps(segment: Segment) -> list[int]:
-    """Return the samples near which the fast model's hum changes abruptly in any lead."""
+    """Return the samples near which the segment's hum changes abruptly in any lead."""
     knots = segment.model.knots
     (before, _, after), (earlier, _, later) = (
-        _sizes_around(segment, k * STEP_S / 2) for k in (1, 3)
+        _amplitudes_around(segment, k * STEP_S / 2) for k in (1, 3)
     )
-    steps = _if_large(np.abs(after - before), segment, LEAST_CHANGE, STEP_S / 2)
+    steps = _significant_changes(np.abs(after - before), segment, LEAST_CHANGE, STEP_S / 2)
     steps *= steps > STEP_SHARPNESS * np.abs(later - earlier)
     peaks, _ = find_peaks(steps.max(axis=0), distance=1.5 * STEP_S * knots.rate_hz)
     samples = np.rint(knots.time_s[peaks] * segment.model.bands.fs_hz).astype(int)
     return [segment.samples.start + sample for sample in samples.tolist()]
 
 
-def _sizes_around(segment: Segment, reach_s: float) -> tuple[Floats, Floats, Floats]:
+def _amplitudes_around(segment: Segment, reach_s: float) -> tuple[Floats, Floats, Floats]:
     """Return each lead's size of hum this long before each knot, at it, and this long after."""
     sizes = np.abs(segment.model.envelopes[0])
     reach = round(reach_s * segment.model.knots.rate_hz)
@@ -56,7 +56,7 @@ def _sizes_around(segment: Segment, reach_s: float) -> tuple[Floats, Floats, Flo
     return padded[:, : -2 * reach], sizes, padded[:, 2 * reach :]
 
 
-def _if_large(changes: Floats, segment: Segment, share: float, reach_s: float) -> Floats:
+def _significant_changes(changes: Floats, segment: Segment, share: float, reach_s: float) -> Floats:
     """Zero the changes that are under this share of the hum, or that reach into a gap."""
     rate_hz = segment.model.knots.rate_hz
     size = maximum_filter1d(np.abs(segment.model.envelopes[0]), round(2 * SIZE_REACH_S * rate_hz))
@@ -73,18 +73,19 @@ def place_step(leads: Floats, before: Floats, after: Floats) -> int:
         return split
     # The predictor is fitted to what a split leaves, so a second round starts from a better one.
     for _ in range(2):
-        output = leads - np.where(np.arange(n_samples) < split, before, after)
-        costs = sum(map(_split_costs, leads - before, leads - after, output))
+        training = leads - np.where(np.arange(n_samples) < split, before, after)
+        costs = sum(map(_change_point_costs, leads - before, leads - after, training))
         split = PREDICTION_ORDER + int(np.argmin(costs))
     return split
 
 
-def _split_costs(early: Floats, late: Floats, output: Floats) -> Floats:
-    """Return the log of the prediction error's energy, for each start of `late`."""
+def _change_point_costs(cleaned_before: Floats, cleaned_after: Floats, training: Floats) -> Floats:
+    """Return the log residual energy of an AR model of `training`, for each change point."""
     order = PREDICTION_ORDER
-    level = output.mean()
+    level = training.mean()
     past, early_rows, late_rows = (
-        sliding_window_view(each - level, order + 1) for each in (output, early, late)
+        sliding_window_view(each - level, order + 1)
+        for each in (training, cleaned_before, cleaned_after)
     )
     whitener = np.append(-np.linalg.lstsq(past[:, :-1], past[:, -1])[0], 1)
     early_errors, late_errors = early_rows @ whitener, late_rows @ whitener
