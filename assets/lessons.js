@@ -55,6 +55,11 @@ dash_clientside.lessons = (() => {
     if (now) requestAnimationFrame(() => show(now, wentOn));
   }
 
+  // As controls.js does for the settings, this makes each list of the exercise's form a tab stop.
+  addEventListener("animationstart", ({ animationName, target }) => {
+    if (animationName === "listed") target.tabIndex = 0;
+  });
+
   function copyExercise(clicks) {
     if (clicks) dash_clientside.page.copy(document.getElementById("exercise-link").href, "The exercise's link was copied.");
   }

@@ -40,6 +40,8 @@ def test_a_lecturer_sets_an_exercise_and_a_student_hands_it_in(lab, visit, hoste
     page = lab.open("/?hum=25").page
     page.click("#make-exercise > summary")
     page.fill("#exercise-task", TASK)
+    first_list = page.get_by_role("group", name="Limit 1").locator("[aria-haspopup]").first
+    expect(first_list).to_have_attribute("tabindex", "0")
     page.get_by_role("group", name="Limit 1").get_by_label("Number").fill("a lot")
     expect(page.locator("#exercise-made")).to_contain_text("Hum removed cannot be “a lot”")
     page.get_by_role("group", name="Limit 1").get_by_label("Number").fill("40")
