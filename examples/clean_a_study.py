@@ -8,15 +8,17 @@ from pathlib import Path
 
 import ecgweb
 
+INPUTS = sorted(Path("study").glob("*.csv"))
+OUT = Path("cleaned-edf")
+
 # The same notes are in each report, and are printed from there.
 warnings.simplefilter("ignore", ecgweb.FilterWarning)
 
-out = Path("cleaned-edf")
-out.mkdir(exist_ok=True)
+OUT.mkdir(exist_ok=True)
 notes = []
 print(f"{'File':22}{'Lead':10}{'Removed, rms':>14}{'QT after':>14}  Doubtful")
-for path in sorted(Path("study").glob("*.csv")):
-    report = ecgweb.clean(path, out / f"{path.stem}.edf", force=True)
+for path in INPUTS:
+    report = ecgweb.clean(path, OUT / f"{path.stem}.edf", force=True)
     notes += [f"{path.name}: {note}" for note in report["notes"]]
     for lead in report["channels"]:
         if not lead["filtered"]:

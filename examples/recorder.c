@@ -1,4 +1,4 @@
-/* Try an exported header on a PC: it reads one sample in mV from each line, and prints it filtered.
+/* Try a floating-point header on a PC: read one sample in mV from each line, and print it filtered.
  * On a device, make the same call for each sample of the converter. */
 #include <stdio.h>
 

@@ -55,12 +55,13 @@ def run(command):
 def test_a_guide_runs_and_prints_what_it_quotes(guide, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    session = {}
     for language, code in fenced(guide):
         printed = "".join(capsys.readouterr())
         if language == "text":
             assert [line for line in code.splitlines() if line not in printed] == [], printed
         elif language == "python":
-            exec(code, {})
+            exec(code, session)
         else:
             for command in commands(code):
                 run(command)
