@@ -23,8 +23,6 @@ from ecgweb.records.channel import Channel, merged_notes
 from ecgweb.records.writers import Description, output_paths, room_beside, spooled, write_channels
 from ecgweb.records.writers.description import name_of
 
-__all__ = ["Job"]
-
 
 @dataclass(frozen=True, kw_only=True)
 class FilteredChannel:

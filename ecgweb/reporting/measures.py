@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ecgweb.experiment.result import Result
-from ecgweb.formatting import epsilon
+from ecgweb.formatting import decibels, epsilon
+from ecgweb.levels import DEEPEST_DB
 from ecgweb.reporting.intervals import QUANTITIES, Quantity
 
 
@@ -23,6 +24,8 @@ class Measure:
         """Return a value with its unit, finely enough to compare with a limit."""
         if value is None:
             return "not measured"
+        if self.unit == "dB" and value >= DEEPEST_DB:
+            return decibels(value)
         return f"{value:z.1f} {self.unit}".replace("-", "−") if self.unit else epsilon(value)
 
 

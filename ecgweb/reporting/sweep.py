@@ -116,7 +116,7 @@ def outcome_in_words(recommendation: Recommendation) -> str:
         if recommendation.is_for_live_use:
             return "Ask for less rejection or a steadier mains, or allow more delay."
         return "Ask for less rejection, or a steadier mains."
-    words = f"ε {epsilon(point.harm)}, removing {decibels(recommendation.removed_db)}"
+    words = f"distortion {epsilon(point.harm)}, removing {decibels(recommendation.removed_db)}"
     if point.delay_ms >= _NOTABLE_DELAY_MS:
         words += f", {point.delay_ms:.0f} ms late"
     return words

@@ -55,7 +55,9 @@ def gain_figure(design: Linear, result: Result, pinned: Result | None) -> Figure
 
     close_up = _curves("Close-up", response.gain_db, design, pinned, close_grid_hz, " dB")
     figure["data"] += [trace | {"xaxis": "x2", "showlegend": False} for trace in close_up]
-    layout, ticks = figure["layout"], [round(center_hz * share, 1) for share in (0.95, 1, 1.05)]
+    # A round step keeps the labels short enough for a narrow plot.
+    step_hz = float(f"{0.05 * center_hz:.1g}")
+    layout, ticks = figure["layout"], [round(center_hz + k * step_hz, 2) for k in (-1, 0, 1)]
     layout["xaxis"]["domain"] = [0, 0.62]
     layout["xaxis2"] = axis("Close-up (Hz)", span_hz, domain=[0.68, 1], tickvals=ticks, tickangle=0)
     layout["shapes"].append(mains_band(result.settings.method.mains, "x2"))
