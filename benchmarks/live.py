@@ -1,12 +1,9 @@
-"""Time a change of Q in Chromium, beside the release and a plain Dash app; then the scaling."""
+"""Time a change of Q in Chromium, beside a plain Dash app; then the scaling."""
 
 import argparse
-import io
 import math
 import os
-import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -20,9 +17,8 @@ from playwright.sync_api import Browser, Page, Request, sync_playwright
 import ecgweb
 from benchmarks.scaling import report_scaling
 from tests.browser import chromium
-from tests.servers import ROOT, dashboard, free_port, listening
+from tests.servers import dashboard, free_port, listening
 
-RELEASED = "2d17c7d"
 ROUNDS = 4
 PRESSES = 12
 DRAG_S = 3.0
@@ -37,9 +33,10 @@ _SWING_PX = 60
 class Subject:
     """One app in its own tab, and what has been measured of it."""
 
+    url: str
     page: Page
-    first_plot_ms: float
     before_change: Callable[[], object] = lambda: None
+    first_plot_ms: list[float] = field(default_factory=list)
     key_ms: list[float] = field(default_factory=list)
     redraws_per_s: list[float] = field(default_factory=list)
     hurried_per_s: list[float] = field(default_factory=list)
@@ -47,15 +44,19 @@ class Subject:
     requests: list[int] = field(default_factory=list)
 
 
-def open_subject(browser: Browser, url: str) -> Subject:
-    """Open the page twice, in new browsers: the first visit only warms the server."""
-    for _ in range(2):
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.add_init_script(path=Path(__file__).with_name("probe.js"))
-        page.goto(url)
-        page.wait_for_function("() => probe.paintedAt.length")
-    page.wait_for_timeout(1500)
-    return Subject(page, page.evaluate("probe.paintedAt[0]"))
+def visit(browser: Browser, url: str) -> Page:
+    """Open the page in a new browser, and wait for its first plots."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.add_init_script(path=Path(__file__).with_name("probe.js"))
+    page.goto(url)
+    page.wait_for_function("() => probe.paintedAt.length")
+    page.wait_for_timeout(1000)
+    return page
+
+
+def time_first_plots(browser: Browser, subject: Subject) -> None:
+    with visit(browser, subject.url) as page:
+        subject.first_plot_ms.append(page.evaluate("probe.paintedAt[0]"))
 
 
 def press_keys(subject: Subject) -> None:
@@ -127,19 +128,6 @@ def ends_where_released(page: Page) -> bool:
     )
 
 
-@contextmanager
-def released_dashboard(commit: str, folder: Path) -> Iterator[str]:
-    """Serve the dashboard as it was at a commit; yield its address."""
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    port = free_port()
-    folders = {"ECGWEB_DATA_DIR": folder / "user", "ECGWEB_CACHE_DIR": folder / "cache"}
-    command = [sys.executable, "app.py", "--port", str(port)]
-    with listening(command, port, cwd=folder, PYTHONPATH=folder, **folders):
-        yield f"http://127.0.0.1:{port}"
-
-
 def forget_answers(folder: Path) -> None:
     """Change the lessons' folder, on which every kept answer depends."""
     lessons = folder / "data" / "lessons"
@@ -148,25 +136,23 @@ def forget_answers(folder: Path) -> None:
 
 
 def report(subjects: list[Subject]) -> None:
-    print("| | Now | No answer kept | Released | Plain Dash | Now ÷ released | Now ÷ plain |")
-    print("|---" * 7 + "|")
+    print("| | The lab | No answer kept | Plain Dash | Lab ÷ plain |")
+    print("|---" * 5 + "|")
     for label, measure in (
         ("Key to paint, median (ms)", lambda each: median(each.key_ms)),
         ("Redraws a second in a drag", lambda each: median(each.redraws_per_s)),
         ("The same, with a move at every frame", lambda each: median(each.hurried_per_s)),
         ("Requests for a change", lambda each: median(each.requests)),
         ("Sent for a change (kB)", lambda each: median(each.wire_bytes) / 1000),
-        ("Time to the first plots (ms)", lambda each: each.first_plot_ms),
+        ("Time to the first plots (ms)", lambda each: median(each.first_plot_ms)),
     ):
-        now, _, then, plain = figures = list(map(measure, subjects))
-        ratios = [f"{now / other:.2f}" if other else "" for other in (then, plain)]
-        cells = [*(f"{each:.4g}" for each in figures), *ratios]
+        lab, _, plain = figures = list(map(measure, subjects))
+        cells = [*(f"{each:.4g}" for each in figures), f"{lab / plain:.2f}" if plain else ""]
         print(f"| {label} | {' | '.join(cells)} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", default=RELEASED, help="the commit to run beside this code")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
     options = parser.parse_args()
     port = free_port()
@@ -174,18 +160,18 @@ def main() -> None:
         tempfile.TemporaryDirectory() as folder,
         dashboard(Path(folder)) as server,
         dashboard(Path(folder, "forgetful")) as forgetful,
-        released_dashboard(options.against, Path(folder, "released")) as released_url,
         listening([sys.executable, "-m", "benchmarks.baseline_app", str(port)], port),
         sync_playwright() as playwright,
     ):
         browser = chromium.launch(playwright)
-        urls = (server.url, forgetful.url, released_url, f"http://127.0.0.1:{port}")
-        subjects = [open_subject(browser, url) for url in urls]
+        urls = (server.url, forgetful.url, f"http://127.0.0.1:{port}")
+        subjects = [Subject(url, visit(browser, url)) for url in urls]
         subjects[1].before_change = lambda: forget_answers(Path(folder, "forgetful"))
         ended = []
         # Taking turns spreads any change in the machine's speed over them all.
         for _ in range(options.rounds):
             for subject in subjects:
+                time_first_plots(browser, subject)
                 press_keys(subject)
                 drag(subject)
             ended.append(ends_where_released(subjects[0].page))
