@@ -7,6 +7,9 @@ COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-ver
 # many containers, each server and command that a test starts would take four times as long.
 unexport PYTHONDONTWRITEBYTECODE
 
+# The test processes already fill the cores, and OpenBLAS's idle threads would spin against them.
+test test-slow test-quick test-lowest: export OPENBLAS_NUM_THREADS = 1
+
 LOWEST := .venv/lowest
 # Between them these import and use every library that the package needs.
 LOWEST_TESTS := tests/cli tests/test_api.py tests/records/readers/test_real_files.py \
@@ -22,14 +25,18 @@ QUICK_TESTS := tests/settings tests/test_api.py tests/cleaning/test_array_io.py 
 		iir_notch linear lms lowpass moving_average notch response savgol stages) \
 	$(patsubst %,tests/hum/test_%.py,detection meter)
 
-.PHONY: run test test-quick test-lowest test-firmware lint docs requirements
+.PHONY: run test test-slow test-quick test-lowest test-firmware lint docs requirements
 
 run: .venv/.runtime
 	$(BIN)/python app.py $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/python tests/browser/chromium.py
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/.dev
+	$(BIN)/python tests/browser/chromium.py
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m slow
 
 test-quick: .venv/.dev
 	$(BIN)/python -m pytest --quiet $(QUICK_TESTS)
@@ -40,7 +47,7 @@ test-lowest: .venv/.dev
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -r pyproject.toml
 	$(BIN)/uv pip install --quiet --python $(LOWEST) -c requirements-dev.txt hypothesis psutil pytest
 	$(BIN)/uv pip install --quiet --python $(LOWEST) -c requirements-dev.txt --no-deps pyedflib
-	$(LOWEST)/bin/python -m pytest --quiet -p no:cacheprovider $(LOWEST_TESTS)
+	$(LOWEST)/bin/python -m pytest --quiet -p no:cacheprovider -m "not slow" $(LOWEST_TESTS)
 
 # It needs Arm's compiler and QEMU. Its files are named check_*, so that `make test` leaves them out.
 test-firmware: .venv/.dev

@@ -107,7 +107,7 @@ def repository(folder):
     return f"git+{copy.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, repository])
+@pytest.mark.parametrize("source", [wheel, pytest.param(repository, marks=pytest.mark.slow)])
 def test_the_installed_command_serves_every_page_and_cleans_a_file(source, bin_folder, tmp_path):
     port = free_port()
     install(bin_folder, source(tmp_path), "--constraint", ROOT / "requirements.txt")
@@ -118,6 +118,7 @@ def test_the_installed_command_serves_every_page_and_cleans_a_file(source, bin_f
     assert list(bin_folder.parent.glob("lib/*/site-packages/ecgweb/py.typed"))
 
 
+@pytest.mark.slow
 def test_make_run_installs_and_serves_from_a_fresh_copy(tmp_path):
     port, copy = free_port(), fresh_copy(tmp_path)
     command = ["make", "run", f"PYTHON={sys.executable}", f"ARGS=--port {port}"]

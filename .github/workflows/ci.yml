@@ -24,6 +24,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
+      - run: make test-slow
 
   image:
     runs-on: ubuntu-latest

@@ -177,6 +177,7 @@ def test_one_click_sets_the_mains_and_its_harmonics(lab):
     assert "at worst, 50 ± 0.2 Hz" in lab.text("#rejection-detail")
 
 
+@pytest.mark.slow
 def test_every_family_shows_its_own_controls_plots_and_score(lab):
     lab.open("/?filter=fir-notch&taps=101&hum=20").reveal("phase")
     for name, family in reversed(FAMILIES.items()):

@@ -106,6 +106,7 @@ def test_a_header_with_its_signal_file_opens_survives_a_reload_and_is_deleted(la
     expect(lab.page.locator("#message")).to_contain_text("has expired, or was deleted")
 
 
+@pytest.mark.slow
 def test_another_browser_can_follow_the_link_but_not_list_or_delete(lab, visit, hosted_url):
     lab.open().open_files(table(f"{HOSTILE}.csv", "<b>ECG</b>")).type("fs", "1000")
     assert f"{HOSTILE}.csv" in listed(lab)
@@ -153,6 +154,7 @@ def test_run_locally_it_takes_a_dropped_file_and_says_when_the_server_is_away(vi
     lab.excuse("the server did not respond")
 
 
+@pytest.mark.slow
 def test_the_best_notch_gives_a_download_as_clean_as_the_screen(lab):
     lines_mv = {50: 0.3, 150: 0.2, 250: 0.15}
     clean, noisy, fs_hz = humming("rat-model", 10, lines_mv)

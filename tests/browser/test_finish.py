@@ -102,6 +102,7 @@ def test_an_unknown_address_says_so_and_leads_back(lab):
     lab.excuse("status of 404")
 
 
+@pytest.mark.slow
 def test_with_dashs_debug_tools_on_no_page_shows_an_error(visit, tmp_path):
     port = free_port()
     code = f"from app import app; app.run(port={port}, debug=True, use_reloader=False, {_OFFLINE})"

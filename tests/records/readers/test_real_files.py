@@ -70,6 +70,7 @@ def test_a_public_file_that_is_not_read_is_refused_by_its_formats_name(listed, t
             admit(copied(path, tmp_path / name), max_unpacked_bytes=MAX_FILE_BYTES)
 
 
+@pytest.mark.slow
 def test_every_public_file_reads_the_same_once_uploaded(cases, tmp_path):
     for path, case in cases:
         kept = admit(copied(path, tmp_path / case["case"]), max_unpacked_bytes=MAX_FILE_BYTES)
