@@ -27,7 +27,7 @@ def write_repeated(path: Path, name: str, times: int) -> None:
         repeat(channel.read(0, channel.n_samples), times),
         fs_hz=channel.fs_hz or 0,
         n_samples=times * channel.n_samples,
-        channel=channel.channel,
+        channel=channel.name,
         units=channel.units,
         settings={},
         species=channel.species,
