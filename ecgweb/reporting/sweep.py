@@ -110,13 +110,13 @@ def setting_in_words(recommendation: Recommendation) -> str:
     return ", ".join(words)
 
 
-def outcome_in_words(recommendation: Recommendation) -> str:
+def outcome_in_words(recommendation: Recommendation, harm_label: str = "distortion") -> str:
     """Return what the recommended filter achieves, or what to try if there is none."""
     if (point := recommendation.point) is None:
         if recommendation.is_for_live_use:
             return "Ask for less rejection or a steadier mains, or allow more delay."
         return "Ask for less rejection, or a steadier mains."
-    words = f"distortion {epsilon(point.harm)}, removing {decibels(recommendation.removed_db)}"
+    words = f"{harm_label} {epsilon(point.harm)}, removing {decibels(recommendation.removed_db)}"
     if point.delay_ms >= _NOTABLE_DELAY_MS:
         words += f", {point.delay_ms:.0f} ms late"
     return words

@@ -132,6 +132,7 @@ def test_an_oversize_or_wrong_file_gets_a_message_and_the_record_stays(lab, tmp_
     assert (lab.query, lab.score) == ({"record": "plux-rest"}, score)
 
 
+@pytest.mark.slow
 def test_run_locally_it_takes_a_dropped_file_and_says_when_the_server_is_away(visit, tmp_path):
     port = free_port()
     with dashboard(tmp_path, port) as server:
@@ -180,6 +181,7 @@ def test_the_download_menu_leads_to_cleaning_without_explores_stages(lab):
     np.testing.assert_allclose(saved_leads(download.value), [clean, -clean / 2], atol=0.01)
 
 
+@pytest.mark.slow
 def test_an_upload_says_who_refused_it_and_waits_its_turn(lab):
     busy = {"status": 503, "headers": {"Retry-After": "1"}, "json": {"message": "Please wait."}}
     replies = [

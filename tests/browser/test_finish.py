@@ -13,8 +13,11 @@ PAGES = ["/", "/tradeoff", "/papers", "/lessons"]
 ADDRESSES = [
     *PAGES,
     "/?lesson=what-q-means&step=1&answer=1&tried=1&pin=q%3D2&panel=checks&centers=60,2000",
-    "/?lesson=delay&step=4&q=0",
-    "/?record=plux-50hz&highpass=0.5&overlay=beat&enlarge=overlay&centers=49,9",
+    pytest.param("/?lesson=delay&step=4&q=0", marks=pytest.mark.slow),
+    pytest.param(
+        "/?record=plux-50hz&highpass=0.5&overlay=beat&enlarge=overlay&centers=49,9",
+        marks=pytest.mark.slow,
+    ),
 ]
 _OFFLINE = "dev_tools_disable_version_check=True, dev_tools_hot_reload=False"
 _PARTS = (".legend", ".nsewdrag")
@@ -88,6 +91,7 @@ def test_a_phone_opens_on_q_and_the_trace_and_everything_explains_itself(visit, 
     expect(page.get_by_role("tooltip")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_value_that_no_list_offers_is_explained_and_not_dropped(lab):
     for name, words in (("record", "no record"), ("filter", "Give iir-notch"), ("channel", "ECG")):
         lab.open(f"/?{name}=nobody").page.wait_for_timeout(500)

@@ -6,7 +6,8 @@ from ecgweb.studies.lessons.reading import all_lessons
 from tests.studies.lessons.solutions import SOLUTIONS
 
 # Every lesson's claims are tested without a browser. Between them these use each kind of step.
-WALKED = [each for each in all_lessons()[0] if each.name in ("own-hum", "false-st-shift")]
+LESSONS = {each.name: each for each in all_lessons()[0]}
+WALKED = [LESSONS["own-hum"], pytest.param(LESSONS["false-st-shift"], marks=pytest.mark.slow)]
 
 
 def enter(lab, changes):
@@ -100,6 +101,7 @@ def test_the_checks_and_the_high_pass_that_a_step_speaks_of_are_in_sight(lab):
     expect(lab.page.locator("#filter")).to_have_text("High- and low-pass only")
 
 
+@pytest.mark.slow
 def test_two_quick_steps_back_leave_the_lists_in_step_with_the_address(lab):
     lab.open("/?lesson=delay&step=2")
     for _ in range(3):

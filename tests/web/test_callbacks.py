@@ -169,6 +169,7 @@ def allowed_value(kind, chance):
     return chance.choice([kind.low, kind.high, min(max(kind.low, 41), kind.high)])
 
 
+@pytest.mark.slow
 def test_every_view_can_be_drawn_at_the_ends_of_the_settings_ranges(hosted):
     chance, drawn = random.Random(7), 0
     for view, family in itertools.product([*VIEWS, "rules"], FAMILIES.values()):

@@ -226,7 +226,8 @@ def _choice(choice: Recommendation, present: Point) -> Component:
     words: list[Component] = [
         html.H2(choice.title),
         html.P(report.setting_in_words(choice), className="setting"),
-        html.P(report.outcome_in_words(choice), className="small"),
+        # One more line here would push the strips off a laptop's screen.
+        html.P(report.outcome_in_words(choice, harm_label="ε"), className="small"),
     ]
     if point := choice.point:
         label = "✓ Applied" if point.changes == present.changes else "Apply"
