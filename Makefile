@@ -76,6 +76,8 @@ $(BIN)/python:
 	touch $@
 
 # uv is one of the tools, and installs the others several times faster than pip.
+# cmsisdsp has no wheel, and compiles in half the time without optimisation.
+.venv/.dev: export CFLAGS = -O0 -g0
 .venv/.dev: requirements-dev.txt | $(BIN)/python
 	test -x $(BIN)/uv || $(BIN)/python -m pip install --quiet -c requirements-dev.txt uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements-dev.txt --editable .
