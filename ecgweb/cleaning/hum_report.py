@@ -70,7 +70,7 @@ def cleaning_report(
         other_tones=other_tones(
             tones,
             meter.after.fs_hz,
-            hum_was_found=bool(lines),
+            hum_lines_hz=[_hz(line) for line in lines],
             may_be_rhythm=bool(reasons & {Reason.BEATS_STOP, Reason.PULSE_TRAIN}),
         ),
         cleaning=cleaning,

@@ -1,5 +1,6 @@
 """The tones that cleaning left in a lead: what each may be, and what would remove it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -31,6 +32,13 @@ class OtherTone:
     explanation: str = ""
     # The rate of the pulse train that it is a harmonic of.
     train_hz: float | None = None
+    # Whether a line of that train lay on one of the hum's, and was subtracted with it.
+    meets_hum: bool = False
+
+    @property
+    def train_fate(self) -> str:
+        """What became of the train, as the end of a sentence."""
+        return "left, but for the lines that it shares with the hum" if self.meets_hum else "left"
 
     @property
     def command(self) -> str:
@@ -38,7 +46,7 @@ class OtherTone:
 
 
 def other_tones(
-    tones: Sequence[Tone], fs_hz: float, *, hum_was_found: bool, may_be_rhythm: bool
+    tones: Sequence[Tone], fs_hz: float, *, hum_lines_hz: Sequence[float], may_be_rhythm: bool
 ) -> tuple[OtherTone, ...]:
     """Return each tone with what it may be, and the filter that would remove it."""
     return tuple(
@@ -48,8 +56,9 @@ def other_tones(
             settings=_remedy(tone.frequency_hz, fs_hz),
             explanation=_RHYTHM
             if may_be_rhythm and not tone.train_hz
-            else _explanation(tone, fs_hz, hum_was_found),
+            else _explanation(tone, fs_hz, hum_was_found=bool(hum_lines_hz)),
             train_hz=tone.train_hz,
+            meets_hum=any(_is_on_train(hz, tone) for hz in hum_lines_hz),
         )
         for tone in tones
     )
@@ -59,7 +68,8 @@ def tone_notes(tones: Sequence[OtherTone], units: str | None) -> Iterator[str]:
     """Yield a note on any pulse train, and one with its command on each of the largest tones."""
     if train := [tone for tone in tones if tone.train_hz]:
         yield (
-            f"A train of pulses or fast beats at {train[0].train_hz:.1f} Hz was left as it is. "
+            f"A train of pulses or fast beats at {train[0].train_hz:.1f} Hz was "
+            f"{train[0].train_fate}. "
             f"Its lines reach {small_amplitude(max(tone.size for tone in train), units)}."
         )
     lone = sorted((tone for tone in tones if not tone.train_hz), key=lambda tone: -tone.size)
@@ -70,7 +80,13 @@ def tone_notes(tones: Sequence[OtherTone], units: str | None) -> Iterator[str]:
         yield f"Smaller tones were left at {', '.join(f'{x.hz:.1f}' for x in rest)} Hz."
 
 
-def _explanation(tone: Tone, fs_hz: float, hum_was_found: bool) -> str:
+def _is_on_train(frequency_hz: float, tone: Tone) -> bool:
+    if not tone.train_hz:
+        return False
+    return abs(math.remainder(frequency_hz, tone.train_hz)) <= PEAK_REACH_HZ
+
+
+def _explanation(tone: Tone, fs_hz: float, *, hum_was_found: bool) -> str:
     if tone.train_hz:
         return f"It is a harmonic of a train of pulses or fast beats at {tone.train_hz:.1f} Hz."
     for mains_hz in MAINS_HZ:

@@ -240,8 +240,8 @@ def _left_tones(leads: list[FilteredChannel]) -> tuple[LeftTone, ...]:
     for tone, lead in largest.values():
         where = f" in {name_of(lead.before)}" if len(leads) > 1 else ""
         if tone.train_hz:
-            train = f"A train of pulses or fast beats at {tone.train_hz:.1f} Hz was left{where}."
-            named.append(LeftTone(train, {}))
+            train = f"A train of pulses or fast beats at {tone.train_hz:.1f} Hz{where}"
+            named.append(LeftTone(f"{train} was {tone.train_fate}.", {}))
         else:
             size = small_amplitude(tone.size, lead.before.units)
             left = f"A tone of {size} at {tone.hz:.1f} Hz was left{where}. {tone.explanation}"

@@ -126,6 +126,13 @@ def test_a_train_of_pulses_is_named_once():
     assert not any("A tone of" in note for note in notes)
 
 
+@pytest.mark.parametrize(("rate_hz", "shares"), [(25, True), (20, False)])
+def test_a_train_is_not_said_to_be_left_whole_if_it_lost_a_line_with_the_hum(rate_hz, shares):
+    notes = clean(ECG + pulses(TIME_S, rate_hz, 1) + tone(50, 0.8))[1]["notes"]
+    (note,) = (each for each in notes if "train of pulses or fast beats at" in each)
+    assert ("but for the lines that it shares with the hum" in note) == shares
+
+
 def test_hum_that_a_rate_of_100_hz_has_folded_is_named_truly():
     given = simulated("dog", 100, 20) + tone(60, 0.2, np.arange(2000) / 100)
     (left,) = clean(given, 100)[2]["other_tones"]

@@ -146,6 +146,24 @@ def test_ordinary_hum_is_nowhere_doubtful(animal, course, percent):
     assert (track.doubtful, track.clipped.size) == ((), 0)
 
 
+@pytest.mark.parametrize(("gap_s", "lost_cycles"), [(0.1, 0.4), (0.7, 0.2)])
+def test_hum_whose_phase_jumps_in_a_gap_is_removed_on_both_sides(animal, gap_s, lost_cycles):
+    ecg, fs_hz, time_s = animal
+    hum = tone(time_s + (time_s > 6) * lost_cycles / 50, 50, 0.15 * np.ptp(ecg))
+    in_gap = np.abs(time_s - 6) < gap_s / 2
+    track = track_hum(np.where(in_gap, np.nan, ecg + hum), fs_hz, 50)
+    assert np.abs(track.hum - hum)[~in_gap].max() < 0.1 * hum.max()
+    assert track.doubtful == ()
+
+
+@pytest.mark.parametrize("hz", [44, 66])
+def test_faint_hum_is_removed_beside_a_larger_tone_which_stays(animal, hz):
+    ecg, fs_hz, time_s = animal
+    hum = tone(time_s, 50, 0.03 * np.ptp(ecg))
+    track = track_hum(ecg + hum + tone(time_s, hz, 0.2 * np.ptp(ecg)), fs_hz, 50)
+    assert np.std(track.hum - hum) < 0.15 * hum.std()
+
+
 def test_both_mains_are_removed_if_both_last(animal):
     ecg, fs_hz, time_s = animal
     given = ecg + np.ptp(ecg) * (tone(time_s, 50, 0.2) + tone(time_s, 60.05, 0.1))

@@ -11,6 +11,7 @@ from ecgweb.hum.tracker.bands import Bands
 from ecgweb.hum.tracker.dead_samples import clipped_samples, dead_samples
 from ecgweb.hum.tracker.fitting import Problem
 from ecgweb.hum.tracker.not_hum import find_bursts, find_non_hum, shows_no_beats
+from ecgweb.hum.tracker.other_tones import estimate_other_tones
 from ecgweb.hum.tracker.partition import Partition, fit_partition
 from ecgweb.hum.tracker.segment import SHORTEST_SLOW_S
 from ecgweb.hum.tracker.track import HumTrack
@@ -96,7 +97,7 @@ def _fit_hum_alone(
         if problem.usable_s < SHORTEST_SLOW_S:
             partition = Partition(np.zeros(given.leads.shape))
             break
-        partition = fit_partition(problem, given.ignored)
+        partition = _fit_beside_other_tones(problem, given.ignored)
         non_hum = list(find_non_hum(problem, partition, lasting_only=lasting_only))
         for stretch, _ in non_hum:
             set_aside[stretch] = True
@@ -116,6 +117,15 @@ def _fit_hum_alone(
     if shows_no_beats(problem, partition):
         doubtful.append((slice(0, given.ignored.size), Reason.NO_BEATS))
     return partition, doubtful
+
+
+def _fit_beside_other_tones(problem: Problem, missing: Mask) -> Partition:
+    """Fit the hum. If another steady tone is left, fit the hum again in the leads without it."""
+    partition = fit_partition(problem, missing)
+    tones = estimate_other_tones(problem.leads - partition.hum, problem.ignored, problem.bands)
+    if tones is None:
+        return partition
+    return fit_partition(replace(problem, leads=problem.leads - tones), missing)
 
 
 def _lowers_power(leads: Floats, hum: Floats) -> bool:

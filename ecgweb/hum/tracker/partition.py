@@ -11,7 +11,7 @@ from ecgweb.hum.tracker.fitting import Problem
 from ecgweb.hum.tracker.misfit import find_misfit
 from ecgweb.hum.tracker.segment import Segment, fit_fast, fit_slowly
 from ecgweb.hum.tracker.smoothing import weighted_median
-from ecgweb.hum.tracker.steps import STEP_S, find_steps, find_swells, place_step
+from ecgweb.hum.tracker.steps import STEP_S, find_jumps_in_gaps, find_steps, find_swells, place_step
 from ecgweb.hum.tracker.weights import power_of
 
 # A slow fit is led astray this far on each side of the misfit that shows.
@@ -70,14 +70,17 @@ def fit_partition(problem: Problem, missing: Mask) -> Partition:
         # A misfit shows best at the hum's own frequency, and in its reference harmonic.
         bands = replace(problem.bands, carrier_hz=whole.model.bands.carrier_hz)
         tuned = replace(problem, bands=bands, reference=int(whole.model.harmonics[0]))
+    cuts = find_jumps_in_gaps(whole, missing) if whole else []
     steady: Fits = [(everything, whole)]
+    if cuts:
+        steady = _fit_steady_stretches(problem, unsteady, missing, cuts)
     for _ in range(SPLIT_ROUNDS):
         if found is None:
             found = _find_unsteady(tuned, steady, unsteady)
         if not found.any():
             break
         unsteady = _with_margins(found, unsteady, problem.bands.fs_hz)
-        steady, found = _fit_steady_stretches(problem, unsteady, missing), None
+        steady, found = _fit_steady_stretches(problem, unsteady, missing, cuts), None
 
     partition = Partition(np.zeros(problem.leads.shape))
     ends, starts = {x.stop: fit for x, fit in steady}, {x.start: fit for x, fit in steady}
@@ -120,16 +123,25 @@ def _with_margins(found: Mask, known: Mask, fs_hz: float) -> Mask:
     return widened
 
 
-def _fit_steady_stretches(problem: Problem, unsteady: Mask, missing: Mask) -> Fits:
+def _fit_steady_stretches(problem: Problem, unsteady: Mask, missing: Mask, cuts: list[int]) -> Fits:
     """Fit each steady stretch alone. Its model runs on into any brief unsteady one beside it."""
     problem = replace(problem, ignored=problem.ignored | unsteady)
     brief = [x for x in runs(unsteady) if x.stop - x.start <= LONGEST_STEP_S * problem.bands.fs_hz]
     earlier, later = {x.stop: x.start for x in brief}, {x.start: x.stop for x in brief}
-    fits = []
-    for steady in runs(~unsteady):
-        reach = slice(earlier.get(steady.start, steady.start), later.get(steady.stop, steady.stop))
-        fits.append((steady, fit_slowly(problem, reach, missing)))
-    return fits
+    stretches = [
+        slice(*bounds)
+        for x in runs(~unsteady)
+        for bounds in pairwise([x.start, *(cut for cut in cuts if x.start < cut < x.stop), x.stop])
+    ]
+    reaches = [slice(earlier.get(x.start, x.start), later.get(x.stop, x.stop)) for x in stretches]
+    fits = [fit_slowly(problem, reach, missing) for reach in reaches]
+    shown = list(filter(None, fits))
+    # A short stretch may not prove a faint hum by itself, and need not if another one has.
+    for index, reach in enumerate(reaches):
+        if shown and not fits[index]:
+            faint = fit_slowly(problem, reach, missing, is_certain=True)
+            fits[index] = faint if faint and any(map(faint.resembles, shown)) else None
+    return list(zip(stretches, fits, strict=True))
 
 
 def _fit_unsteady(

@@ -43,6 +43,8 @@ CROWDED_MEAN_WEIGHT = 0.45
 CROWDED_HIGHEST_HZ = 3.5
 # An envelope is carried this far into a gap. Farther in, it could grow without bound.
 EXTRAPOLATION_S = 0.3
+# A line that is a smaller share than this of a known hum may be what the heart leaks there.
+SAME_HUM_SIZE_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,19 @@ class Segment:
         power = power_of(self.model.envelopes[0]).sum(axis=0)
         return weighted_median(self.model.frequency_hz, power * self.observed + TINY_POWER)
 
+    @cached_property
+    def size(self) -> float:
+        """The fundamental's typical size, over all leads."""
+        return float(np.median(np.linalg.norm(self.model.envelopes[0], axis=0)[self.observed]))
+
+    def resembles(self, other: "Segment") -> bool:
+        """Return whether the two could be one hum, at different times."""
+        return (
+            self.model.harmonics[0] == other.model.harmonics[0]
+            and abs(self.frequency_hz - other.frequency_hz) < LINE_REACH_HZ
+            and self.size > SAME_HUM_SIZE_SHARE * other.size
+        )
+
     def hum_in(self, samples: slice) -> Floats:
         """Return a part of the hum. The samples are counted from the start of the signal."""
         return self.hum[:, samples.start - self.samples.start : samples.stop - self.samples.start]
@@ -76,7 +91,7 @@ def fit_slowly(
 ) -> Segment | None:
     """Return the steady or drifting hum in these samples, or None if none can be shown.
 
-    If `is_certain`, a tone has been seen throughout, and its line needs no other evidence.
+    If `is_certain`, the caller has other evidence, and the strongest line need not stand out.
     """
     nominal = whole.part(samples)
     if nominal.usable_s < SHORTEST_SLOW_S:
@@ -93,7 +108,7 @@ def fit_slowly(
     if (phase_rad := starting_phase_rad(pilot, weights)) is not None:
         model = replace(model, phase_rad=model.knots.sample(phase_rad) / line.harmonic)
         fit = pilot.fit(model, weights)
-    elif line.is_promising:
+    elif line.is_promising or is_certain:
         fit = Fit(model, pilot.phasors, weights)
     else:
         return None

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.signal import find_peaks
 
-from ecgweb.arrays import Floats, Mask
+from ecgweb.arrays import Floats, Mask, runs
 from ecgweb.hum.tracker.segment import Segment
 
 # Hum is unsteady if its size changes, or bends, by this share within this long on each side. Hum
@@ -16,11 +16,15 @@ SWELL_S = 0.3
 # The size is the largest within this long on each side, so that a trough is not held to its own.
 SIZE_REACH_S = 2.0
 # A change is also this share of the lead's range, which the ECG's leak into a faint hum is not.
-SHARE_OF_RANGE = 0.015
+SHARE_OF_RANGE = 0.01
 # A step is such a change within the length of a broad QRS, which may hide its course.
 STEP_S = 0.12
 # Of the change over three times as long, a ramp makes a third and a step nearly all.
 STEP_SHARPNESS = 0.45
+# A fit smooths a jump over about this long on each side of a gap.
+JUMP_REACH_S = 0.5
+# A jump of this share of the hum leaves half of that as error on each side.
+LEAST_JUMP = 0.15
 # The ECG is predicted from this many earlier samples. A step cannot be, and so stands out.
 PREDICTION_ORDER = 8
 
@@ -46,6 +50,39 @@ def find_steps(segment: Segment) -> list[int]:
     peaks, _ = find_peaks(steps.max(axis=0), distance=1.5 * STEP_S * knots.rate_hz)
     samples = np.rint(knots.time_s[peaks] * segment.model.bands.fs_hz).astype(int)
     return [segment.samples.start + sample for sample in samples.tolist()]
+
+
+def find_jumps_in_gaps(segment: Segment, missing: Mask) -> list[int]:
+    """Return the middle of each gap after which the hum does not go on as it went before.
+
+    A recorder that loses samples seldom knows exactly how many, so the phase may jump.
+    """
+    model, fs_hz = segment.model, segment.model.bands.fs_hz
+    # Each side must be long enough for a fit of its own.
+    side = round(2 * JUMP_REACH_S * fs_hz)
+    gaps = [x for x in runs(missing) if side <= x.start and x.stop <= missing.size - side]
+    if not gaps:
+        return []
+    edges_s = np.array([(x.start, x.start, x.stop, x.stop) for x in gaps]) / fs_hz
+    knots = np.rint((edges_s + JUMP_REACH_S * np.array([-2, -1, 1, 2])) * model.knots.rate_hz)
+    earlier, before, after, later = np.minimum(knots, model.knots.size - 1).astype(np.intp).T
+
+    def beyond_trend(curves: Floats) -> Floats:
+        beside = curves[:, before] - curves[:, earlier] + curves[:, later] - curves[:, after]
+        slope = beside / (before - earlier + later - after)
+        excess: Floats = curves[:, after] - curves[:, before] - slope * (after - before)
+        return excess
+
+    sizes = np.abs(model.envelopes[0])
+    phase_rad = np.unwrap(np.angle(model.envelopes[0])) + model.harmonics[0] * model.phase_rad
+    size = np.maximum(sizes[:, before], sizes[:, after])
+    jumps = np.hypot(beyond_trend(sizes), size * beyond_trend(phase_rad))
+    jumps *= jumps > np.maximum(LEAST_JUMP * size, SHARE_OF_RANGE)
+    by_sample = np.zeros(missing.size)
+    by_sample[[(x.start + x.stop) // 2 for x in gaps]] = jumps.max(axis=0)
+    # One jump shows at every gap near it.
+    middles: list[int] = find_peaks(by_sample, distance=side)[0].tolist()
+    return middles
 
 
 def _amplitudes_around(segment: Segment, reach_s: float) -> tuple[Floats, Floats, Floats]:
