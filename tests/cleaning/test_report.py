@@ -17,8 +17,16 @@ from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import open_array
 from ecgweb.records.channel import Recording
 from ecgweb.records.simulated import RATS, simulate
-from tests.hum.scenarios import pulses, scenario, tachycardia, unreported_error
-from tests.hum.signals import recorded, simulated
+from tests.hum.scenarios import (
+    HEARTS,
+    REAL_ANIMALS,
+    heart,
+    pulses,
+    scenario,
+    tachycardia,
+    unreported_error,
+)
+from tests.hum.signals import simulated
 from tests.records.samples import table
 
 pytestmark = pytest.mark.filterwarnings("ignore::ecgweb.errors.FilterWarning")
@@ -43,12 +51,9 @@ def figures(items, *keys):
 
 @pytest.mark.parametrize("seed", range(42))
 def test_every_visible_error_is_reported_and_ordinary_hum_raises_no_doubt(seed, request):
-    # Seven hearts and six kinds of event, so that these seeds meet each pair once.
-    name = ["rat-uaem", "mouse", "rabbit", "dog", "mouse", "rat-model", "plux-rest"][seed % 7]
-    if seed % 7 < 4:
-        name = request.getfixturevalue("outside_data") / "records" / "check" / name
-    fs_hz = 500 if name == "rat-model" else 1000
-    ecg, fs_hz = (simulated(name, fs_hz, 14), fs_hz) if seed % 7 in (4, 5) else recorded(name, 14)
+    name = HEARTS[seed % len(HEARTS)]
+    folder = request.getfixturevalue("outside_data") if name in REAL_ANIMALS else None
+    ecg, fs_hz = heart(name, folder)
     case = scenario(ecg, fs_hz, seed)
     output, _, channel = clean(case.given, fs_hz)
     assert not unreported_error(case, output, channel).any(), case.label

@@ -4,9 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tests.hum.signals import hum_for
+from tests.hum.signals import hum_for, recorded, simulated
 
 EVENTS = ("none", "step", "burst", "tachycardia", "pulses", "tone")
+# Seven hearts and six kinds of event, so that 42 seeds in a row meet each pair once.
+REAL_ANIMALS = ("rat-uaem", "mouse", "rabbit", "dog")
+HEARTS = (*REAL_ANIMALS, "simulated mouse", "simulated rat", "human")
+
+
+def heart(name, outside_data):
+    """Return 14 s of one of HEARTS, and its rate. Only a real animal needs the outside data."""
+    if name in REAL_ANIMALS:
+        return recorded(outside_data / "records" / "check" / name, 14)
+    if name == "human":
+        return recorded("plux-rest", 14)
+    model, fs_hz = ("mouse", 1000) if name == "simulated mouse" else ("rat-model", 500)
+    return simulated(model, fs_hz, 14), fs_hz
 
 
 def tachycardia(time_s, rate_hz, size):
