@@ -17,7 +17,7 @@ from ecgweb.cleaning.job import Job
 from ecgweb.cleaning.recording import filter_recording, in_memory, save_filtered
 from ecgweb.cleaning.selection import select
 from ecgweb.errors import FilterWarning, InputError
-from ecgweb.experiment.mains import on_own_mains, settings_given
+from ecgweb.experiment.mains import settings_given, with_record_mains
 from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.scoring import score_settings
 from ecgweb.experiment.settings import Settings
@@ -158,7 +158,7 @@ def design(fs: float, **settings: Any) -> dict[str, Any]:
     """
     checked = settings_given({"fs": fs, **settings})
     described = describe(checked.design_at_given_rate(), checked.filter_written())
-    return described | {"notes": [*checked.unused(settings), *described["notes"]]}
+    return described | {"notes": [*checked.notes_on(settings), *described["notes"]]}
 
 
 def filter_signal(record: RecordLike, **settings: Any) -> Any:
@@ -190,11 +190,11 @@ def filter_signal(record: RecordLike, **settings: Any) -> Any:
     """
     given, checked = _open_whole(record, settings)
     leads = given.selection.leads
-    checked, notes = on_own_mains(
+    checked, notes = with_record_mains(
         checked, settings, lambda: recording_mains(leads, checked.excerpt)
     )
     job = Job(
-        selection=given.selection, settings=checked, notes=(*checked.unused(settings), *notes)
+        selection=given.selection, settings=checked, notes=(*checked.notes_on(settings), *notes)
     )
     filtered = filter_recording(job, in_memory)
     _warn((*filtered.notes, *given.notes))

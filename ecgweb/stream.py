@@ -65,7 +65,7 @@ class Stream:
             for name in _beyond_stream(checked)
             if is_given(settings, name)
         )
-        for note in (*design.remedies, *ignored, *checked.unused(settings), *design.notes):
+        for note in (*design.remedies, *ignored, *checked.notes_on(settings), *design.notes):
             warnings.warn(str(note), FilterWarning, stacklevel=2)
 
     def process(self, block: ArrayLike) -> Floats:

@@ -50,7 +50,7 @@ def cleaning_job(selection: Recording, values: Values) -> Job:
             f"No hum was removed from {listed(slow)}: a rate of {slow[0].fs_hz:g} Hz cannot carry "
             f"{settings.method.mains} Hz hum at its own frequency."
         )
-    return replace(job, notes=(*notes, *settings.unused(values)))
+    return replace(job, notes=(*notes, *settings.notes_on(values)))
 
 
 def default_suffix(source: Path, channels: Sequence[Channel]) -> str:

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     settings = settings_given({"fs": arguments.fs, **arguments.values})
     design = settings.design_at_given_rate()
-    notes = [*settings.unused(arguments.values)]
+    notes = [*settings.notes_on(arguments.values)]
     if arguments.export and canceller_of(design) and settings.method.word != "double":
         settings = settings.but(word="double")
         design = settings.design_at_given_rate()

@@ -11,7 +11,7 @@ from ecgweb.cli.flags import RECORD_HELP, add_flags
 from ecgweb.cli.info import EXCERPT_ONLY
 from ecgweb.cli.output import Output, paragraphs
 from ecgweb.cli.progress import with_progress_bar
-from ecgweb.experiment.mains import on_own_mains, settings_given
+from ecgweb.experiment.mains import settings_given, with_record_mains
 from ecgweb.experiment.mains_detection import recording_mains
 from ecgweb.experiment.settings import Excerpt, Method
 from ecgweb.filters.families import FAMILIES
@@ -47,10 +47,10 @@ def run(arguments: argparse.Namespace) -> Output:
     # Refused before a long file is parsed.
     output_paths(arguments.out, force=arguments.force)
     selection = select(settings.excerpt)
-    settings, notes = on_own_mains(
+    settings, notes = with_record_mains(
         settings, values, lambda: recording_mains(selection.leads, settings.excerpt)
     )
-    job = Job(selection=selection, settings=settings, notes=(*settings.unused(values), *notes))
+    job = Job(selection=selection, settings=settings, notes=(*settings.notes_on(values), *notes))
     with with_progress_bar(job) as job:
         result = save_filtered(job, arguments.out, force=arguments.force)
     lead = result.lead.before

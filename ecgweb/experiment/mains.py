@@ -14,7 +14,7 @@ from ecgweb.settings.kinds import write
 
 
 @dataclass(frozen=True)
-class OwnMains:
+class MainsChoice:
     """A record's mains frequency, and how it was decided."""
 
     hz: int
@@ -24,21 +24,23 @@ class OwnMains:
     is_found: bool = False
 
 
-def mains_of(found_hz: int | None, stated_hz: float | None) -> OwnMains:
+def choose_mains(found_hz: int | None, stated_hz: float | None) -> MainsChoice:
     """Return the mains detected in the hum, else the one in the header, else the default."""
     if found_hz:
         note = f"The mains was taken as {found_hz} Hz, from the record's hum."
-        return OwnMains(found_hz, note, is_found=True)
+        return MainsChoice(found_hz, note, is_found=True)
     if stated_hz:
         note = f"The mains was taken as {stated_hz:g} Hz, from the header."
-        return OwnMains(round(stated_hz), note)
+        return MainsChoice(round(stated_hz), note)
     note = f"The record does not show its mains, so {USUAL_MAINS_HZ} Hz was taken."
-    return OwnMains(USUAL_MAINS_HZ, note)
+    return MainsChoice(USUAL_MAINS_HZ, note)
 
 
-def excerpt_mains(reference: Reference) -> OwnMains:
+def excerpt_mains(reference: Reference) -> MainsChoice:
     """Return the mains of a prepared excerpt, from its hum or its file's header."""
-    return mains_of(reference.hum.mains_hz if reference.hum else None, reference.stated_mains_hz)
+    return choose_mains(
+        reference.hum.mains_hz if reference.hum else None, reference.stated_mains_hz
+    )
 
 
 def move_mains(mains_hz: int, centers_hz: Sequence[float], to_hz: int) -> dict[str, str]:
@@ -61,8 +63,8 @@ def settings_given(values: Values) -> Settings:
     return Settings.of(**with_centers_on_mains(values))
 
 
-def on_own_mains(
-    settings: Settings, values: Values, own: Callable[[], OwnMains]
+def with_record_mains(
+    settings: Settings, values: Values, own: Callable[[], MainsChoice]
 ) -> tuple[Settings, list[str]]:
     """Set a tracker or canceller with no `mains` to the record's. Return it with a note."""
     if is_given(values, "mains") or not isinstance(settings.family, HumTracker | HumCanceller):

@@ -9,7 +9,7 @@ from ecgweb.analysis.measures import energy
 from ecgweb.analysis.preprocessing import without_drift
 from ecgweb.errors import InputError
 from ecgweb.experiment.excerpt_choice import sample_segments
-from ecgweb.experiment.mains import OwnMains, mains_of
+from ecgweb.experiment.mains import MainsChoice, choose_mains
 from ecgweb.experiment.reference import MAX_SAMPLES, _unprocessed
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.experiment.source import read_chunks, require_rate
@@ -22,7 +22,7 @@ from ecgweb.records.channel import Channel
 _ENOUGH_HUM = 0.01
 
 
-def recording_mains(leads: Iterable[Channel], excerpt: Excerpt) -> OwnMains:
+def recording_mains(leads: Iterable[Channel], excerpt: Excerpt) -> MainsChoice:
     """Return the mains of the hum in these leads, or else the one that the header states."""
     leads = list(leads)
     shares: dict[int, float] = {}
@@ -32,11 +32,11 @@ def recording_mains(leads: Iterable[Channel], excerpt: Excerpt) -> OwnMains:
         if shares[mains_hz] >= _ENOUGH_HUM:
             break
     if shares:
-        return mains_of(max(shares, key=shares.__getitem__), leads[0].mains_hz)
+        return choose_mains(max(shares, key=shares.__getitem__), leads[0].mains_hz)
     if line_hz := _mains_with_largest_lines(leads, excerpt):
         note = f"The mains was taken as {line_hz} Hz, from a line in the record's spectrum."
-        return OwnMains(line_hz, note, is_found=True)
-    return mains_of(None, leads[0].mains_hz)
+        return MainsChoice(line_hz, note, is_found=True)
+    return choose_mains(None, leads[0].mains_hz)
 
 
 def _sampled_hums(channel: Channel, excerpt: Excerpt) -> Iterator[tuple[int, float]]:

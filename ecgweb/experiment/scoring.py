@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ecgweb.arrays import Floats
-from ecgweb.experiment.mains import excerpt_mains, on_own_mains, settings_given
+from ecgweb.experiment.mains import excerpt_mains, settings_given, with_record_mains
 from ecgweb.experiment.reference import prepare
 from ecgweb.experiment.result import Result, run
 from ecgweb.experiment.source import open_array, open_source
@@ -22,5 +22,5 @@ def score_settings(values: Values, samples: Floats | None = None) -> tuple[Resul
     excerpt = settings.excerpt
     channel = open_source(excerpt) if samples is None else open_array(samples, excerpt)
     reference = prepare(channel, excerpt)
-    settings, notes = on_own_mains(settings, values, lambda: excerpt_mains(reference))
-    return run(settings, reference), [*settings.unused(values), *notes]
+    settings, notes = with_record_mains(settings, values, lambda: excerpt_mains(reference))
+    return run(settings, reference), [*settings.notes_on(values), *notes]

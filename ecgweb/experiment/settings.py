@@ -214,7 +214,7 @@ class Settings:
             if (other := setting.other_reading(values.get(name)))
         }
 
-    def unused(self, values: Values) -> tuple[str, ...]:
+    def notes_on(self, values: Values) -> tuple[str, ...]:
         """Return a note on each value that was ignored, or that may have been misread."""
         inapplicable = (
             f"The setting {name} does not apply to {self.family.name}, and was ignored."

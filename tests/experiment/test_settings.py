@@ -26,4 +26,4 @@ def test_a_misspelt_name_gets_the_nearest():
 
 def test_another_familys_setting_is_ignored_with_a_note():
     values = {"filter": "savgol", "q": 5}
-    assert "q does not apply to savgol" in Settings.of(**values).unused(values)[0]
+    assert "q does not apply to savgol" in Settings.of(**values).notes_on(values)[0]

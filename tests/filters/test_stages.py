@@ -144,7 +144,7 @@ def test_only_a_stage_that_is_on_is_written_beside_the_output():
     assert not set(plain) & set(Stages.declared())
     settings = Settings.of(highpass=0.5, lowpass_order=8)
     assert settings.filter_written() == plain | {"highpass": "0.5", "highpass_order": "2"}
-    assert "lowpass_order was ignored" in settings.unused({})[0]
+    assert "lowpass_order was ignored" in settings.notes_on({})[0]
 
 
 def test_no_filter_changes_nothing_and_adds_nothing_to_the_stages():
