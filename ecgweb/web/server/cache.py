@@ -29,7 +29,8 @@ from ecgweb.web.server.scheduler import stepping_aside
 T = TypeVar("T")
 MISSING = object()
 _MEMORY_BYTES = 96 * MB
-_MEMORY_SECONDS = 600
+# Heavy users ask for little twice, so a longer life would mostly hold what nobody wants again.
+_MEMORY_SECONDS = 300
 _SHARED_SECONDS = 7 * 24 * 3600
 _RETRY_REDIS_SECONDS = 3
 _log = logging.getLogger(__name__)

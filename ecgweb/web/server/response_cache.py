@@ -14,7 +14,8 @@ from ecgweb.paths import user_data_dir
 from ecgweb.web.server.cache import Cache, Region, hash_key
 from ecgweb.web.server.config import MB, Config
 
-MEMORY_BYTES = 32 * MB
+# Room for all that the warm-up computes, which is about 9 MB.
+MEMORY_BYTES = 16 * MB
 _ANSWERS = Region("answer", slots=4096, largest_bytes=64_000)
 _KEPT_HEADERS = ("Content-Type", "Content-Encoding")
 
