@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from scipy import signal as dsp
 
+from ecgweb.hum.doubtful import Reason
 from ecgweb.hum.meter import meter_of
 from ecgweb.hum.tones import find_tones
 from ecgweb.hum.tracker.estimate import track_hum
 from ecgweb.records.readers import open_channel
 from ecgweb.records.simulated import simulate
 from tests.hum.scenarios import pulses, scenario
-from tests.hum.signals import SIMULATED, epsilon, recorded, simulated
+from tests.hum.signals import SIMULATED, epsilon, hum_for, recorded, simulated
 
 FS_HZ = 500
 TIME_S = np.arange(12 * FS_HZ) / FS_HZ
@@ -100,3 +102,84 @@ def test_a_tone_too_small_to_see_is_not_named():
     beats = np.sin(2 * np.pi * 1.2 * TIME_S) ** 40
     named = [find_tones(meter_of(beats + tone(83, x), FS_HZ).spectrum()) for x in (0.001, 0.01)]
     assert [len(tones) for tones in named] == [0, 1]
+
+
+def test_a_flat_stretch_gets_no_hum_and_does_not_disturb_the_rest():
+    is_flat = (TIME_S > 4) & (TIME_S < 6)
+    hum = tone(50, 0.5) * ~is_flat
+    track = track_hum(DOG * ~is_flat + hum, FS_HZ, 50)
+    assert np.abs(track.hum - hum).max() < 0.005 * SPAN
+    assert track.doubtful == ()
+
+
+def test_a_fit_is_not_carried_across_a_gap_to_a_few_lone_samples(outside_data):
+    ecg, fs_hz = recorded(outside_data / "records" / "check" / "rat-uaem", 12)
+    hum = hum_for(ecg, fs_hz, 50, percent=5, drift_hz=0.2, swing=0.3, seed=524)
+    given = ecg + hum
+    given[round(0.01 * fs_hz) : round(4 * fs_hz)] = np.nan
+    error = (track_hum(given, fs_hz, 50).hum - hum)[np.isfinite(given)]
+    assert np.abs(error).max() < 1.1 * np.abs(hum).max()
+
+
+def test_a_passing_train_of_wide_pulses_at_the_mains_rate_is_left():
+    ecg, time_s = simulated("mouse", 1000, 12), np.arange(12_000) / 1000
+    train = ((time_s * 60) % 1 < 0.3) & (time_s > 4) & (time_s < 7.5)
+    assert not track_hum(ecg + np.ptp(ecg) * train, 1000, 60).hum.any()
+
+
+def test_a_small_lone_burst_is_left():
+    ringing = tone(50, 0.016) * np.exp(-(((TIME_S - 6) / 0.2) ** 2))
+    assert not track_hum(DOG + ringing, FS_HZ, 50).hum.any()
+
+
+def test_a_harmonic_that_folds_to_10_hz_is_removed():
+    ecg = simulated("dog", 140, 12)
+    hum = hum_for(ecg, 140, 50, percent=150, folded=True)
+    assert np.std(track_hum(ecg + hum, 140, 50).hum - hum) < 0.01 * np.ptp(ecg)
+
+
+@pytest.mark.parametrize("length_s", [4, 9])
+def test_a_passing_tone_2_hz_from_the_hum_is_left(length_s):
+    ecg, time_s = simulated("rat-model", 1000, 24), np.arange(24_000) / 1000
+    during = (time_s > 4.5) & (time_s < 4.5 + length_s)
+    hum = hum_for(ecg, 1000, 60, percent=20)
+    given = ecg + hum + 0.4 * np.ptp(ecg) * during * np.sin(2 * np.pi * 58 * time_s)
+    assert np.std(track_hum(given, 1000, 60).hum[during]) < 1.1 * hum.std()
+
+
+@pytest.mark.parametrize(("length_s", "is_doubtful"), [(4, True), (9, False)])
+def test_louder_hum_is_doubtful_only_if_as_brief_as_a_stimulus(length_s, is_doubtful):
+    ecg, time_s = simulated("dog", FS_HZ, 24), np.arange(24 * FS_HZ) / FS_HZ
+    during = (time_s > 4.5) & (time_s < 4.5 + length_s)
+    track = track_hum(ecg + tone(50, 0.1, time_s) * (1 + 3 * during), FS_HZ, 50)
+    assert any(each.reason is Reason.BURST for each in track.doubtful) == is_doubtful
+
+
+def test_a_strong_tone_does_not_inflate_a_faint_hum_through_the_weights():
+    ecg, fs_hz = recorded("mitdb-208", 12)
+    other = 3 * np.ptp(ecg) * np.sin(2 * np.pi * 78.9 * np.arange(ecg.size) / fs_hz + 5.84)
+    assert np.std(track_hum(ecg + other, fs_hz, 60).hum) < 0.01 * np.ptp(ecg)
+
+
+def test_a_line_that_only_a_wandering_phase_makes_is_left(outside_data):
+    ecg, fs_hz = recorded(outside_data / "records" / "ludb" / "ludb-37", 5)
+    frequency_hz, power = dsp.welch(ecg, fs_hz, nperseg=round(2 * fs_hz))
+    offset_hz = np.abs(frequency_hz - 50)
+    assert power[offset_hz < 1].max() < power[(offset_hz > 1) & (offset_hz < 8)].max()
+    assert not track_hum(ecg, fs_hz, 50).hum.any()
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3])
+def test_a_gentle_swell_is_fitted_whole_under_a_mouses_heart(seed):
+    ecg, time_s = simulated("mouse", 1000, 12), np.arange(12_000) / 1000
+    hum = hum_for(ecg, 1000, 60, percent=150, drift_hz=0.2, swing=0.3, seed=seed)
+    hum *= 1 + 0.3 * np.exp(-((0.9 * (time_s - 4.76)) ** 2))
+    assert np.abs(track_hum(ecg + hum, 1000, 60).hum - hum).max() < 0.01 * np.ptp(ecg)
+
+
+def test_a_brief_swell_is_not_flattened_to_one_size(outside_data):
+    ecg, fs_hz = recorded(outside_data / "records" / "check" / "rabbit", 13)
+    ecg, time_s = ecg[254:12_254], np.arange(12_000) / fs_hz
+    hum = hum_for(ecg, fs_hz, 50, percent=150, seed=254)
+    hum *= 1 + 0.6 * np.exp(-((3 * (time_s - 2.54)) ** 2))
+    assert np.abs(track_hum(ecg + hum, fs_hz, 50).hum - hum).max() < 0.05 * np.ptp(ecg)

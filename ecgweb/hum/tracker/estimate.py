@@ -18,6 +18,8 @@ from ecgweb.hum.tracker.track import HumTrack
 
 # Setting one stretch aside can bring another to light.
 MOST_REFITS = 3
+# Burst pacing lasts up to about this long.
+LONGEST_BURST_S = 6.0
 
 
 def track_hum(signal: Floats, fs_hz: float, mains_hz: float) -> HumTrack:
@@ -112,7 +114,8 @@ def _fit_hum_alone(
     doubtful += [(stretch, Reason.FAST_CHANGE) for stretch in partition.followed]
     doubtful += [(stretch, Reason.HUM_LEFT) for stretch in partition.missed]
     for burst in find_bursts(problem, partition):
-        if not any(x.start <= burst.start and burst.stop <= x.stop for x in partition.followed):
+        is_marked = any(x.start <= burst.start and burst.stop <= x.stop for x in partition.followed)
+        if not is_marked and burst.stop - burst.start <= LONGEST_BURST_S * given.bands.fs_hz:
             doubtful.append((burst, Reason.BURST))
     if shows_no_beats(problem, partition):
         doubtful.append((slice(0, given.ignored.size), Reason.NO_BEATS))

@@ -25,9 +25,6 @@ from ecgweb.hum.tracker.weights import (
 )
 from ecgweb.lazy import cached_property
 
-# The lowest harmonics are always fitted, since it is in their bands that the beats are seen.
-# Those that fold below this share of the fundamental are not: their bands are too noisy.
-LOWEST_BAND_SHARE = 0.3
 # A curve must explain this many knots' worth of noise more than one number does, or it is dropped.
 CURVE_PENALTY_KNOTS = 20.0
 # However short the signal, it is kept if it explains this share more.
@@ -162,12 +159,10 @@ class Problem:
 
     @cached_property
     def low_harmonics(self) -> Indices:
-        """The reference, and then the other harmonics that are always fitted."""
+        """The reference, and then the others that are always fitted, since they show the beats."""
         bands = self.bands
         low = bands.harmonics[bands.harmonics <= LOW_HARMONICS]
-        places_hz = bands.places_hz(low)
-        seen = places_hz >= LOWEST_BAND_SHARE * bands.carrier_hz
-        seen &= (places_hz <= highest_trackable_hz(bands.fs_hz)) | (low == 1)
+        seen = (bands.places_hz(low) <= highest_trackable_hz(bands.fs_hz)) | (low == 1)
         return np.append(self.reference, low[seen & (low != self.reference)])
 
     @cached_property

@@ -27,8 +27,6 @@ SMALL_SHARE_OF_ECG = 0.04
 # A smaller misfit does not matter: as a share of the ECG's range, and of the hum.
 SHARE_OF_ECG = 0.008
 SHARE_OF_HUM = 0.035
-# A span with less weight than this lies mostly in a QRS or a gap.
-LEAST_MEAN_WEIGHT = 0.15
 # A residual is aligned with the hum if its mean doubled angle to it, over this long, has this
 # length. That is 1 along one axis, and about 0.2 for noise.
 ALIGNMENT_SPAN_S = 4.0
@@ -48,11 +46,9 @@ class _Averager:
     def pool(self, frames: Curve) -> Curve:
         return self.knots.pool(frames, self.weights)
 
-    def weight(self, span_s: float) -> Floats:
-        return running_mean(self._pooled_weights, self.size(span_s)) + 1e-9
-
     def mean(self, pooled: Curve, span_s: float) -> Curve:
-        means: Curve = running_mean(pooled, self.size(span_s)) / self.weight(span_s)
+        weight = running_mean(self._pooled_weights, self.size(span_s)) + 1e-9
+        means: Curve = running_mean(pooled, self.size(span_s)) / weight
         return means
 
     @cached_property
@@ -101,8 +97,7 @@ def _stands_above_noise(
     """Return where the power of a mean over this span is too large for the pooled noise."""
     noise_power = np.maximum(averager.mean(noise, span_s), averager.mean(noise, NOISE_SPAN_S))
     noise_power *= 1 + SMALL_SHARE_OF_ECG**2 * ecg_power / (power + TINY_POWER)
-    is_seen = averager.weight(span_s) > LEAST_MEAN_WEIGHT * averager.knots.step
-    return is_seen & (power * span_s > LEAST_SIGNAL_TO_NOISE_S * noise_power)
+    return power * span_s > LEAST_SIGNAL_TO_NOISE_S * noise_power
 
 
 def _is_near_carrier(residual: Complexes, averager: _Averager, carrier_hz: float) -> Mask:

@@ -27,8 +27,6 @@ PULSE_CREST_FACTOR = 2.5
 LEAST_FUNDAMENTAL_SHARE = 0.7
 # A tone that is this many times its size elsewhere is an episode of its own.
 EPISODE_RATIO = 2.0
-# Burst pacing lasts up to about this long.
-LONGEST_BURST_S = 6.0
 # A QRS is what a running mean over this long misses.
 QRS_S = 0.04
 # A window this long holds a beat of any heart.
@@ -78,17 +76,13 @@ def shows_no_beats(problem: Problem, partition: Partition) -> bool:
 
 
 def find_bursts(problem: Problem, partition: Partition) -> list[slice]:
-    """Return the stretches of a few seconds in which the tone is far larger than it mostly is."""
+    """Return the stretches of a second or more in which the tone is far larger than usual."""
     if not partition.followed:
         return []
     fs_hz = problem.bands.fs_hz
     size = maximum_filter1d(np.abs(partition.hum).max(axis=0), round(MARGIN_S * fs_hz))
     is_loud = size > max(EPISODE_RATIO * np.median(size), LEAST_PULSE_SIZE)
-    return [
-        x
-        for x in runs(is_loud)
-        if SHORTEST_STEADY_S <= (x.stop - x.start) / fs_hz <= LONGEST_BURST_S
-    ]
+    return [x for x in runs(is_loud) if x.stop - x.start >= SHORTEST_STEADY_S * fs_hz]
 
 
 def _bursts_off_pitch(problem: Problem, partition: Partition) -> Iterator[slice]:

@@ -24,11 +24,8 @@ LINE_REACH_HZ = 0.75
 LONG_RECORD_PROMINENCE = 2.5
 ONE_SECOND_EXTRA_PROMINENCE = 11.0
 HARMONIC_PROMINENCE = 1.5
-ONE_SECOND_EXTRA_HARMONIC_PROMINENCE = 3.0
 # Before any fit the weights are rough, so a line with this share of that prominence is tried.
 PROMISING_SHARE = 0.4
-# The share of the heart's power near a line that may survive even in the quietest frames.
-HEART_LEAKAGE = 0.005
 # A phase that is free to wander makes a line even of noise, so that line counts for less.
 TRACKED_LINE_PENALTY = 3.0
 # The rough phase is trusted only if it makes the line this many times as tall.
@@ -89,16 +86,13 @@ def is_significant(problem: Problem, fit: Fit) -> bool:
     tracked = residual + model.knots.spread(model.envelopes[0, 0])
     rows = np.array([tracked * model.drift**problem.reference, tracked, residual])
     offsets_hz, between_beats = _spectrum(rows, fit.weights, rate_hz)
-    _, with_beats = _spectrum(rows, problem.even_weights, rate_hz)
+    _, with_beats = _spectrum(rows[:2], problem.even_weights, rate_hz)
     fixed_height, tracked_height = _line_heights(offsets_hz, between_beats[:2])
-    unweighted_height = _line_heights(offsets_hz, with_beats[:2]).max()
+    unweighted_height = _line_heights(offsets_hz, with_beats).max()
     if max(fixed_height, tracked_height) > MOST_GAIN_FROM_WEIGHTS * unweighted_height:
         return False
     height = max(fixed_height, tracked_height / TRACKED_LINE_PENALTY)
-    least_power = max(
-        _prominence(problem) * _comb(offsets_hz, between_beats[2]),
-        HEART_LEAKAGE * _comb(offsets_hz, with_beats[2]),
-    )
+    least_power = _prominence(problem) * _comb(offsets_hz, between_beats[2])
     return bool(height > max(np.sqrt(least_power), _heart_in_step(problem, fit)))
 
 
@@ -118,19 +112,13 @@ def lines_present(problem: Problem, fit: Fit) -> Mask:
         centred = residual - (residual @ fit.weights / fit.weights.sum())[:, np.newaxis]
         comb = _comb(*_spectrum(centred, fit.weights, rate_hz))
         whole = residual + fit.model.knots.spread(fit.model.envelopes[rows, leads])
-        is_line = (heights**2 > _harmonic_prominence(problem) * comb) & ~_is_in_train(
-            problem, whole
-        )
+        is_line = (heights**2 > HARMONIC_PROMINENCE * comb) & ~_is_in_train(problem, whole)
         present[rows] &= is_line[:, np.newaxis]
     return present
 
 
 def _prominence(problem: Problem) -> float:
     return float(LONG_RECORD_PROMINENCE + ONE_SECOND_EXTRA_PROMINENCE / np.sqrt(problem.usable_s))
-
-
-def _harmonic_prominence(problem: Problem) -> float:
-    return HARMONIC_PROMINENCE + ONE_SECOND_EXTRA_HARMONIC_PROMINENCE / problem.usable_s
 
 
 def _line_heights(offsets_hz: Floats, power: Floats) -> Floats:

@@ -19,8 +19,6 @@ SIZE_REACH_S = 2.0
 SHARE_OF_RANGE = 0.01
 # A step is such a change within the length of a broad QRS, which may hide its course.
 STEP_S = 0.12
-# Of the change over three times as long, a ramp makes a third and a step nearly all.
-STEP_SHARPNESS = 0.45
 # A fit smooths a jump over about this long on each side of a gap.
 JUMP_REACH_S = 0.5
 # A jump of this share of the hum leaves half of that as error on each side.
@@ -42,11 +40,8 @@ def find_swells(segment: Segment) -> Mask:
 def find_steps(segment: Segment) -> list[int]:
     """Return the samples near which the segment's hum changes abruptly in any lead."""
     knots = segment.model.knots
-    (before, _, after), (earlier, _, later) = (
-        _amplitudes_around(segment, k * STEP_S / 2) for k in (1, 3)
-    )
+    before, _, after = _amplitudes_around(segment, STEP_S / 2)
     steps = _significant_changes(np.abs(after - before), segment, LEAST_CHANGE, STEP_S / 2)
-    steps *= steps > STEP_SHARPNESS * np.abs(later - earlier)
     peaks, _ = find_peaks(steps.max(axis=0), distance=1.5 * STEP_S * knots.rate_hz)
     samples = np.rint(knots.time_s[peaks] * segment.model.bands.fs_hz).astype(int)
     return [segment.samples.start + sample for sample in samples.tolist()]
