@@ -23,7 +23,9 @@ def fetch(folder):
         pip = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--dest", folder]
         subprocess.run([*pip, "--no-binary", "cmsisdsp", name.replace("-", "==")], check=True)
         with tarfile.open(folder / f"{name}.tar.gz") as archive:
-            archive.extractall(folder, filter="data")
+            # Python has had this filter since 3.11.4, and Debian 12 ships 3.11.2.
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)
+            archive.extractall(folder)
     return folder / name
 
 
