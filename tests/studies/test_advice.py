@@ -58,7 +58,6 @@ def hum_and_noise(signal, fs_hz, mains_hz):
 
 
 @pytest.mark.parametrize("path", HUMMING, ids=lambda path: path.split("/")[1])
-@pytest.mark.slow
 def test_each_recommendation_removes_what_it_promised_of_real_hum(outside_data, ask, follow, path):
     advice = ask("sweep", outside_data / path)
     assert advice["mains_hz"] == HUMMING[path]

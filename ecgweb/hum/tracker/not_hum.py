@@ -166,8 +166,8 @@ def _is_pulse_shaped(segment: Segment, row: int, is_passing: bool) -> bool:
     lines /= np.abs(envelopes[0]) @ segment.observed + TINY_POWER
     power = power_of(lines)
     waves = np.exp(1j * np.outer(np.linspace(0, 2 * np.pi, 200), harmonics))
-    # Any real hum adds to the fundamental, so the pulses are sought in the other harmonics.
-    if np.abs((waves @ (lines * (harmonics > 1))).real).max() < LEAST_PULSE_SIZE:
+    # Real hum is mostly in the first two harmonics. The rest hold about half of a blunt pulse.
+    if np.abs((waves @ (lines * (harmonics > 2))).real).max() < LEAST_PULSE_SIZE / 2:
         return False
     if is_passing and harmonics[0] == 1 and power[0] < LEAST_FUNDAMENTAL_SHARE * power.sum():
         return True

@@ -136,9 +136,13 @@ def _fit_steady_stretches(problem: Problem, unsteady: Mask, missing: Mask, cuts:
     reaches = [slice(earlier.get(x.start, x.start), later.get(x.stop, x.stop)) for x in stretches]
     fits = [fit_slowly(problem, reach, missing) for reach in reaches]
     shown = list(filter(None, fits))
+    long = [x for x in runs(unsteady) if x not in brief]
+    long_starts, long_stops = {x.start for x in long}, {x.stop for x in long}
     # A short stretch may not prove a faint hum by itself, and need not if another one has.
     for index, reach in enumerate(reaches):
-        if shown and not fits[index]:
+        # Between two long unsteady stretches, it is better fitted together with them.
+        is_island = reach.start in long_stops and reach.stop in long_starts
+        if shown and not fits[index] and not is_island:
             faint = fit_slowly(problem, reach, missing, is_certain=True)
             fits[index] = faint if faint and any(map(faint.resembles, shown)) else None
     return list(zip(stretches, fits, strict=True))
