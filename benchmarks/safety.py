@@ -45,7 +45,7 @@ def row(event: str, outcomes: list[Outcome]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=50_000)
     parser.add_argument("--count", type=int, default=840)
     options = parser.parse_args()
     if not (folder := os.environ.get("ECGWEB_TEST_DATA")):

@@ -1,6 +1,5 @@
 """The tones that cleaning left in a lead: what each may be, and what would remove it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -58,7 +57,7 @@ def other_tones(
             if may_be_rhythm and not tone.train_hz
             else _explanation(tone, fs_hz, hum_was_found=bool(hum_lines_hz)),
             train_hz=tone.train_hz,
-            meets_hum=any(_is_on_train(hz, tone) for hz in hum_lines_hz),
+            meets_hum=any(map(tone.train_has_line_at, hum_lines_hz)),
         )
         for tone in tones
     )
@@ -78,12 +77,6 @@ def tone_notes(tones: Sequence[OtherTone], units: str | None) -> Iterator[str]:
         yield " ".join(filter(None, [left, tone.explanation, f"To remove it: {tone.command}"]))
     if rest := lone[_MOST_TONES_NAMED:]:
         yield f"Smaller tones were left at {', '.join(f'{x.hz:.1f}' for x in rest)} Hz."
-
-
-def _is_on_train(frequency_hz: float, tone: Tone) -> bool:
-    if not tone.train_hz:
-        return False
-    return abs(math.remainder(frequency_hz, tone.train_hz)) <= PEAK_REACH_HZ
 
 
 def _explanation(tone: Tone, fs_hz: float, *, hum_was_found: bool) -> str:

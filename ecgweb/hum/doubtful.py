@@ -21,12 +21,13 @@ class Reason(StrEnum):
     PULSE_TRAIN = "a tone near the mains belongs to a train of pulses or fast beats, and was left"
     OTHER_FREQUENCY = "a passing tone is near the mains but not at its frequency, and was left"
     BURST = "a brief tone at the mains was removed as hum, but a stimulus can look the same"
+    SHARED_LINES = "a train of pulses shares lines with the hum, and may have lost them with it"
     NO_BEATS = "no heartbeat shows under the tone that was removed, so it may not have been hum"
 
     @property
     def was_left(self) -> bool:
         """Whether a tone near the mains is still in the signal."""
-        return self not in (Reason.FAST_CHANGE, Reason.BURST, Reason.NO_BEATS)
+        return self not in (Reason.FAST_CHANGE, Reason.BURST, Reason.SHARED_LINES, Reason.NO_BEATS)
 
 
 @dataclass(frozen=True, order=True)

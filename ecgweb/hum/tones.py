@@ -1,14 +1,15 @@
 """Find the steady tones in a spectrum, at any frequency, and the pulse trains that they form."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from ecgweb.arrays import Floats, bridge_gaps
+from ecgweb.arrays import Floats, Mask, bridge_gaps
 from ecgweb.hum.meter import LineMeter
-from ecgweb.hum.spectrum import BACKGROUND_HZ, TINY, Peak, Spectrum
+from ecgweb.hum.spectrum import BACKGROUND_HZ, PEAK_REACH_HZ, TINY, Peak, Spectrum
 
 # Above the fastest normal heart, a mouse's at 14 beats a second, and below the railways' 16.7 Hz.
 LOWEST_TONE_HZ = 15.0
@@ -33,6 +34,12 @@ class Tone:
     """Its peak size in the signal's unit, as if it were steady throughout."""
     train_hz: float | None = None
     """The rate of the pulse train that it is a harmonic of, if it is one."""
+
+    def train_has_line_at(self, frequency_hz: float) -> bool:
+        """Return whether this tone belongs to a pulse train with a harmonic at that frequency."""
+        if not self.train_hz:
+            return False
+        return abs(math.remainder(frequency_hz, self.train_hz)) <= PEAK_REACH_HZ
 
 
 class ToneFinder:
@@ -94,14 +101,21 @@ def _with_train(tones: Sequence[Tone]) -> tuple[Tone, ...]:
     places_hz = np.array([tone.frequency_hz for tone in tones])
     # The heart's own harmonics can hide a train's first line, so the spacings are tried too.
     for rate_hz in np.sort(np.append(places_hz[:1], np.diff(places_hz))):
-        multiples = np.rint(places_hz / rate_hz)
-        on_train = np.abs(places_hz / np.maximum(multiples, 1) / rate_hz - 1) < TRAIN_TOLERANCE
-        on_train &= np.abs(places_hz / rate_hz - multiples) < 0.1
+        multiples, on_train = _multiples_of(rate_hz, places_hz)
         n_adjacent = np.count_nonzero(np.diff(multiples[on_train]) == 1)
         if rate_hz >= LOWEST_TONE_HZ and n_adjacent + 1 >= FEWEST_TRAIN_LINES:
             train_hz = float(places_hz[on_train].sum() / multiples[on_train].sum())
+            # One spacing is too rough a rate to reach the higher lines.
+            on_train |= _multiples_of(train_hz, places_hz)[1]
             return tuple(
                 replace(tone, train_hz=train_hz) if is_on else tone
                 for tone, is_on in zip(tones, on_train, strict=True)
             )
     return tuple(tones)
+
+
+def _multiples_of(rate_hz: float, places_hz: Floats) -> tuple[Floats, Mask]:
+    """Return the nearest multiple of the rate to each place, and whether the place lies on it."""
+    multiples = np.rint(places_hz / rate_hz)
+    is_close = np.abs(places_hz / np.maximum(multiples, 1) / rate_hz - 1) < TRAIN_TOLERANCE
+    return multiples, is_close & (np.abs(places_hz / rate_hz - multiples) < 0.1)

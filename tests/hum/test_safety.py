@@ -8,7 +8,7 @@ from ecgweb.hum.doubtful import Reason
 from ecgweb.hum.own_hum import split_off_hum
 from ecgweb.hum.removal import remove_hum
 from ecgweb.hum.tracker.estimate import track_hum, track_leads
-from tests.hum.scenarios import pulses, tachycardia
+from tests.hum.scenarios import pulses, scenario, tachycardia
 from tests.hum.signals import CASES, epsilon, hum_for, recorded, simulated
 
 DURATION_S = 12
@@ -95,6 +95,38 @@ def test_hum_goes_and_pulses_that_share_its_harmonics_stay(animal, rate_hz, main
     track = track_hum(given, fs_hz, mains_hz)
     assert track.harmonics == (1,)
     assert epsilon(given - track.hum, truth, fs_hz) < 3e-3
+
+
+@pytest.mark.parametrize("rate_hz", [13, 14, 15])
+def test_hum_is_found_between_pulses_that_fill_much_of_the_time(animal, rate_hz):
+    ecg, fs_hz, time_s = animal
+    hum = tone(time_s, 50.03, 0.15)
+    given = ecg + pulses(time_s, rate_hz, 2, max(0.002, 2 / fs_hz)) + hum
+    track = track_hum(given, fs_hz, 50)
+    wrong_s = time_s[np.abs(track.hum - hum) > 0.02]
+    assert wrong_s.size < fs_hz
+    assert all(covers(track, at_s, at_s) for at_s in wrong_s)
+
+
+def test_a_train_whose_low_lines_a_mouses_heart_hides_is_untouched(outside_data):
+    ecg, fs_hz = recorded(outside_data / "records" / "check" / "mouse", 14)
+    given = ecg + pulses(np.arange(ecg.size) / fs_hz, 25, 0.55)
+    assert not track_hum(given, fs_hz, 50).hum.any()
+
+
+def test_pulses_at_the_mains_rate_on_a_larger_hum_are_doubtful_throughout():
+    ecg, time_s = simulated("rabbit", 1000, DURATION_S), np.arange(1000 * DURATION_S) / 1000
+    train = pulses(time_s, 60, 1.5) * (np.abs(time_s - 6) < 2)
+    track = track_hum(ecg + train + tone(time_s, 60.1, 0.8), 1000, 60)
+    assert covers(track, 4, 8, Reason.SHARED_LINES)
+    assert not covers(track, 1, 1)
+
+
+def test_a_reversal_of_faint_hum_under_a_mouses_heart_is_doubtful(outside_data):
+    ecg, fs_hz = recorded(outside_data / "records" / "check" / "mouse", 14)
+    # 105 µV, which changes sign at 2.58 s.
+    case = scenario(ecg, fs_hz, 10417)
+    assert covers(track_hum(case.given, fs_hz, 50), 2.4, 2.8)
 
 
 def test_a_burst_off_the_frequency_of_the_lasting_hum_is_left(animal):

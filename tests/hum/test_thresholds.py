@@ -104,6 +104,12 @@ def test_a_tone_too_small_to_see_is_not_named():
     assert [len(tones) for tones in named] == [0, 1]
 
 
+def test_every_line_of_a_train_is_known_though_one_spacing_gives_its_rate_roughly():
+    time_s, places_hz = np.arange(12_000) / 1000, [80.1, 99.95, *range(120, 500, 20)]
+    tones = find_tones(meter_of(sum(tone(hz, 0.1, time_s) for hz in places_hz), 1000).spectrum())
+    assert [x.train_hz for x in tones] == pytest.approx([20] * len(places_hz), abs=0.05)
+
+
 def test_a_flat_stretch_gets_no_hum_and_does_not_disturb_the_rest():
     is_flat = (TIME_S > 4) & (TIME_S < 6)
     hum = tone(50, 0.5) * ~is_flat

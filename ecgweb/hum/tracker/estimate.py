@@ -7,11 +7,12 @@ import numpy as np
 from ecgweb.arrays import Floats, Mask, bridge_gaps, runs
 from ecgweb.hum.doubtful import DoubtfulStretch, Reason, merge_stretches
 from ecgweb.hum.limits import require_trackable
+from ecgweb.hum.tones import Tone
 from ecgweb.hum.tracker.bands import Bands
 from ecgweb.hum.tracker.dead_samples import clipped_samples, dead_samples
 from ecgweb.hum.tracker.fitting import Problem
-from ecgweb.hum.tracker.not_hum import find_bursts, find_non_hum, shows_no_beats
-from ecgweb.hum.tracker.other_tones import estimate_other_tones
+from ecgweb.hum.tracker.not_hum import find_bursts, find_non_hum, find_shared_lines, shows_no_beats
+from ecgweb.hum.tracker.other_tones import estimate_other_tones, tones_in
 from ecgweb.hum.tracker.partition import Partition, fit_partition
 from ecgweb.hum.tracker.segment import SHORTEST_SLOW_S
 from ecgweb.hum.tracker.track import HumTrack
@@ -95,11 +96,12 @@ def _fit_hum_alone(
     problem, doubtful = given, []
     set_aside = np.zeros(given.ignored.size, bool)
     partition = Partition(np.zeros(given.leads.shape))
+    tones: tuple[Tone, ...] = ()
     for _ in range(MOST_REFITS):
         if problem.usable_s < SHORTEST_SLOW_S:
             partition = Partition(np.zeros(given.leads.shape))
             break
-        partition = _fit_beside_other_tones(problem, given.ignored)
+        partition, tones = _fit_beside_other_tones(problem, given.ignored)
         non_hum = list(find_non_hum(problem, partition, lasting_only=lasting_only))
         for stretch, _ in non_hum:
             set_aside[stretch] = True
@@ -113,6 +115,7 @@ def _fit_hum_alone(
             partition.hum[:, stretch] = 0
     doubtful += [(stretch, Reason.FAST_CHANGE) for stretch in partition.followed]
     doubtful += [(stretch, Reason.HUM_LEFT) for stretch in partition.missed]
+    doubtful += [(x, Reason.SHARED_LINES) for x in find_shared_lines(problem, partition, tones)]
     for burst in find_bursts(problem, partition):
         is_marked = any(x.start <= burst.start and burst.stop <= x.stop for x in partition.followed)
         if not is_marked and burst.stop - burst.start <= LONGEST_BURST_S * given.bands.fs_hz:
@@ -122,13 +125,14 @@ def _fit_hum_alone(
     return partition, doubtful
 
 
-def _fit_beside_other_tones(problem: Problem, missing: Mask) -> Partition:
-    """Fit the hum. If another steady tone is left, fit the hum again in the leads without it."""
+def _fit_beside_other_tones(problem: Problem, missing: Mask) -> tuple[Partition, tuple[Tone, ...]]:
+    """Return the hum and the steady tones that it leaves. Lone ones are kept out of its fit."""
     partition = fit_partition(problem, missing)
-    tones = estimate_other_tones(problem.leads - partition.hum, problem.ignored, problem.bands)
-    if tones is None:
-        return partition
-    return fit_partition(replace(problem, leads=problem.leads - tones), missing)
+    rest = problem.leads - partition.hum
+    tones = tones_in(rest, problem.ignored, problem.bands.fs_hz)
+    if (lone := estimate_other_tones(rest, problem.ignored, problem.bands, tones)) is not None:
+        partition = fit_partition(replace(problem, leads=problem.leads - lone), missing)
+    return partition, tones
 
 
 def _lowers_power(leads: Floats, hum: Floats) -> bool:

@@ -1,5 +1,6 @@
 """Recognise a tone near the mains that is something else: a tachycardia, or a train of pulses."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ from ecgweb.arrays import Floats, bridge_gaps, runs
 from ecgweb.hum.doubtful import Reason
 from ecgweb.hum.meter import meter_of
 from ecgweb.hum.spectrum import Peak
+from ecgweb.hum.tones import Tone, find_tones
 from ecgweb.hum.tracker.fitting import Problem
 from ecgweb.hum.tracker.partition import LONGEST_STEP_S, MARGIN_S, SHORTEST_STEADY_S, Partition
 from ecgweb.hum.tracker.phase import unit_phasors
@@ -85,6 +87,29 @@ def find_bursts(problem: Problem, partition: Partition) -> list[slice]:
     return [x for x in runs(is_loud) if x.stop - x.start >= SHORTEST_STEADY_S * fs_hz]
 
 
+def find_shared_lines(
+    problem: Problem, partition: Partition, tones: tuple[Tone, ...]
+) -> list[slice]:
+    """Return where a pulse train, of which these tones are left, shares lines with the hum."""
+    lines_hz = [
+        harmonic * piece.segment.frequency_hz
+        for piece in partition.pieces
+        for harmonic in piece.segment.model.harmonics.tolist()
+    ]
+    train = [tone for tone in tones if any(map(tone.train_has_line_at, lines_hz))]
+    if not train:
+        return []
+    rest = np.where(problem.ignored, np.nan, (problem.leads - partition.hum).sum(axis=0))
+    largest = max(train, key=lambda tone: tone.amplitude)
+    fs_hz = problem.bands.fs_hz
+    # The slow fit is led astray on each side too.
+    margin = round(2 * MARGIN_S * fs_hz)
+    return [
+        slice(max(x.start - margin, 0), min(x.stop + margin, rest.size))
+        for x in _stretches_with_line(rest, fs_hz, largest.frequency_hz)
+    ]
+
+
 def _bursts_off_pitch(problem: Problem, partition: Partition) -> Iterator[slice]:
     """Yield the bursts that one fit has taken together with a hum of another frequency."""
     hum, fs_hz = partition.hum[np.abs(partition.hum).max(axis=1).argmax()], problem.bands.fs_hz
@@ -131,7 +156,7 @@ def _wrong_pieces(
 
 
 def _submultiple_hz(lead: Floats, fs_hz: float, segment: Segment) -> float | None:
-    """Return a line's frequency, if lines stand at a half, or both thirds, of the tone's."""
+    """Return a line's frequency, if the tone is part of a train at a half or a third of it."""
     spectrum = meter_of(lead, fs_hz).spectrum()
     if spectrum is None:
         return None
@@ -146,7 +171,23 @@ def _submultiple_hz(lead: Floats, fs_hz: float, segment: Segment) -> float | Non
         peaks = [Peak(spectrum, hz) for hz in train]
         if all(peak.top > least and peak.is_prominent for peak in peaks):
             return train[-1]
-    return None
+    # A mouse's own harmonics can hide a train's low lines, but not its high ones.
+    lines_hz = [
+        tone.frequency_hz
+        for tone in find_tones(spectrum)
+        if _is_between_harmonics(tone, fundamental_hz)
+        and Peak(spectrum, tone.frequency_hz).top > least
+    ]
+    # One such line may be a stray tone.
+    return lines_hz[0] if len(lines_hz) > 1 else None
+
+
+def _is_between_harmonics(tone: Tone, fundamental_hz: float) -> bool:
+    """Return whether a train at a sub-multiple of the fundamental has this line, and hum cannot."""
+    if not (tone.train_hz and tone.train_has_line_at(fundamental_hz)):
+        return False
+    is_harmonic = abs(math.remainder(tone.frequency_hz, fundamental_hz)) < SAME_MAINS_HZ
+    return round(fundamental_hz / tone.train_hz) in SUBMULTIPLES and not is_harmonic
 
 
 def _stretches_with_line(lead: Floats, fs_hz: float, line_hz: float) -> list[slice]:

@@ -8,7 +8,7 @@ import numpy as np
 from ecgweb.arrays import Floats, Mask
 from ecgweb.hum.limits import SEARCH_FRACTION
 from ecgweb.hum.meter import meter_of
-from ecgweb.hum.tones import find_tones
+from ecgweb.hum.tones import Tone, find_tones
 from ecgweb.hum.tracker.bands import Bands
 from ecgweb.hum.tracker.knots import Curve
 from ecgweb.hum.tracker.smoothing import running_mean
@@ -17,10 +17,16 @@ from ecgweb.hum.tracker.smoothing import running_mean
 SPAN_S = 1.0
 
 
-def estimate_other_tones(leads: Floats, missing: Mask, bands: Bands) -> Floats | None:
+def tones_in(leads: Floats, missing: Mask, fs_hz: float) -> tuple[Tone, ...]:
+    """Return the steady tones in the sum of the leads."""
+    spectrum = meter_of(np.where(missing, np.nan, leads.sum(axis=0)), fs_hz).spectrum()
+    return find_tones(spectrum) if spectrum else ()
+
+
+def estimate_other_tones(
+    leads: Floats, missing: Mask, bands: Bands, tones: tuple[Tone, ...]
+) -> Floats | None:
     """Return the sum of the lone tones in each lead, or None. The estimate is linear in a lead."""
-    spectrum = meter_of(np.where(missing, np.nan, leads.sum(axis=0)), bands.fs_hz).spectrum()
-    tones = find_tones(spectrum) if spectrum else ()
     # A train's lines are the evidence that a line at the mains is not hum.
     if any(tone.train_hz for tone in tones):
         return None

@@ -48,9 +48,12 @@ class Candidate:
 
 def strongest_line(nominal: Problem) -> Candidate:
     """Return the tallest line between the beats, of the fundamental or of a low harmonic."""
-    bands, needed = nominal.bands, _prominence(nominal)
+    bands, needed = nominal.bands, _required_prominence(nominal)
     weights = weights_from_change(nominal.phasors, nominal.usable)
     offsets_hz, spectra = _spectrum(nominal.phasors[:, 0], weights, bands.frame_rate_hz, padding=2)
+    # Weights that fall at every beat give any line sidebands, with this share of its power.
+    steady_line = np.ones(weights.size, complex)
+    sidebands = _power_beside(*_spectrum(steady_line, weights, bands.frame_rate_hz))
     found = []
     for harmonic, power in zip(nominal.low_harmonics.tolist(), spectra, strict=True):
         # A lone line could be the folded harmonic of some mains, but is more likely another tone.
@@ -62,16 +65,17 @@ def strongest_line(nominal: Problem) -> Candidate:
         if not inside.size:
             continue
         peak = inside[np.argmax(power[inside])]
-        prominence = power[peak] / (_comb(offsets_hz - offsets_hz[peak], power) + TINY_POWER)
-        is_promising = prominence > (PROMISING_SHARE if harmonic == 1 else 1) * needed
-        if is_promising or harmonic == 1:
+        top, comb = power[peak], _power_beside(offsets_hz - offsets_hz[peak], power) + TINY_POWER
+        is_prominent = top > needed * comb
+        if is_prominent or harmonic == 1:
+            is_promising = top > needed * min(PROMISING_SHARE * comb, comb - sidebands * top)
             candidate = Candidate(harmonic, float(fundamental_hz[peak]), bool(is_promising))
-            found.append((prominence > needed, power[peak], candidate))
+            found.append((is_prominent, top, candidate))
     return max(found, key=lambda each: each[:2])[2]
 
 
 def starting_phase_rad(problem: Problem, weights: Floats) -> Floats | None:
-    """Return the reference's phase in each frame, if the hum wanders too far to form one line."""
+    """Return a first guess at the hum's phase in each frame, or None if a steady tone will do."""
     phasors, rate_hz = problem.phasors[0, 0], problem.bands.frame_rate_hz
     phase_rad = rough_phase_rad(phasors, weights, rate_hz)
     both = np.array([phasors, phasors * unit_phasors(-phase_rad)])
@@ -80,7 +84,7 @@ def starting_phase_rad(problem: Problem, weights: Floats) -> Floats | None:
 
 
 def is_significant(problem: Problem, fit: Fit) -> bool:
-    """Return whether the fitted line is too tall to be noise, or a harmonic of the heart."""
+    """Return whether the fitted line is taller than both the noise and the heart's harmonic."""
     model, rate_hz = fit.model, problem.bands.frame_rate_hz
     residual = fit.residual[0, 0]
     tracked = residual + model.knots.spread(model.envelopes[0, 0])
@@ -92,7 +96,7 @@ def is_significant(problem: Problem, fit: Fit) -> bool:
     if max(fixed_height, tracked_height) > MOST_GAIN_FROM_WEIGHTS * unweighted_height:
         return False
     height = max(fixed_height, tracked_height / TRACKED_LINE_PENALTY)
-    least_power = _prominence(problem) * _comb(offsets_hz, between_beats[2])
+    least_power = _required_prominence(problem) * _power_beside(offsets_hz, between_beats[2])
     return bool(height > max(np.sqrt(least_power), _heart_in_step(problem, fit)))
 
 
@@ -110,14 +114,15 @@ def lines_present(problem: Problem, fit: Fit) -> Mask:
         leads = scores[rows].argmax(axis=1)
         residual, heights = fit.residual[rows, leads], np.abs(means[rows, leads])
         centred = residual - (residual @ fit.weights / fit.weights.sum())[:, np.newaxis]
-        comb = _comb(*_spectrum(centred, fit.weights, rate_hz))
+        comb = _power_beside(*_spectrum(centred, fit.weights, rate_hz))
         whole = residual + fit.model.knots.spread(fit.model.envelopes[rows, leads])
         is_line = (heights**2 > HARMONIC_PROMINENCE * comb) & ~_is_in_train(problem, whole)
         present[rows] &= is_line[:, np.newaxis]
     return present
 
 
-def _prominence(problem: Problem) -> float:
+def _required_prominence(problem: Problem) -> float:
+    """Return how many times the power of the peaks beside it a line needs."""
     return float(LONG_RECORD_PROMINENCE + ONE_SECOND_EXTRA_PROMINENCE / np.sqrt(problem.usable_s))
 
 
@@ -152,11 +157,11 @@ def _is_in_train(problem: Problem, phasors: Complexes) -> Mask:
     sides = [power[:, is_far & (sign * offsets_hz > 0)].max(axis=1, initial=0) for sign in (1, -1)]
     teeth = np.min(sides, axis=0)
     # The band passes about half of a line's power at that distance.
-    in_train: Mask = (teeth > power[:, 0] / 4) & (teeth > 2 * _comb(offsets_hz, power))
+    in_train: Mask = (teeth > power[:, 0] / 4) & (teeth > 2 * _power_beside(offsets_hz, power))
     return in_train
 
 
-def _comb(offsets_hz: Floats, power: Floats) -> Floats:
+def _power_beside(offsets_hz: Floats, power: Floats) -> Floats:
     """Return, for each row, the geometric mean of the tallest peaks below and above its line.
 
     Noise and a comb lie on both sides. A lone tone, such as the other mains, thus counts for less.

@@ -5,7 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from scipy.signal import find_peaks
 
-from ecgweb.arrays import Floats, Mask, runs
+from ecgweb.arrays import Floats, Indices, Mask, runs
+from ecgweb.hum.tracker.fitting import Model
 from ecgweb.hum.tracker.segment import Segment
 
 # Hum is unsteady if its size changes, or bends, by this share within this long on each side. Hum
@@ -21,6 +22,8 @@ SHARE_OF_RANGE = 0.01
 STEP_S = 0.12
 # A fit smooths a jump over about this long on each side of a gap.
 JUMP_REACH_S = 0.5
+# A jump is measured between the middle two of these multiples of its reach.
+JUMP_POINTS = np.array([-2, -1, 1, 2])
 # A jump of this share of the hum leaves half of that as error on each side.
 LEAST_JUMP = 0.15
 # The ECG is predicted from this many earlier samples. A step cannot be, and so stands out.
@@ -28,11 +31,17 @@ PREDICTION_ORDER = 8
 
 
 def find_swells(segment: Segment) -> Mask:
-    """Return the segment's samples at which its hum swells or fades fast."""
+    """Return the segment's samples at which its hum swells, fades or jumps."""
     before, now, after = _amplitudes_around(segment, SWELL_S)
     bends = _significant_changes(np.abs(before - 2 * now + after), segment, LEAST_BEND, SWELL_S)
     changes = _significant_changes(np.abs(after - before), segment, LEAST_CHANGE, SWELL_S)
-    swells: Mask = (bends + changes).max(axis=0) > 0
+    # A slow fit can take up a jump in phase, even a reversal, with no change in its size.
+    reach = round(SWELL_S * segment.model.knots.rate_hz)
+    inner = np.arange(2 * reach, now.shape[1] - 2 * reach)
+    jumps = np.zeros(now.shape)
+    jumps[:, inner] = _jump_sizes(segment.model, inner[:, np.newaxis] + reach * JUMP_POINTS)
+    jumps = _significant_changes(jumps, segment, LEAST_CHANGE, 2 * SWELL_S)
+    swells: Mask = (bends + changes + jumps).max(axis=0) > 0
     bands = segment.model.bands
     return segment.model.knots.to_samples(swells, bands.hop, bands.n_samples)
 
@@ -59,8 +68,24 @@ def find_jumps_in_gaps(segment: Segment, missing: Mask) -> list[int]:
     if not gaps:
         return []
     edges_s = np.array([(x.start, x.start, x.stop, x.stop) for x in gaps]) / fs_hz
-    knots = np.rint((edges_s + JUMP_REACH_S * np.array([-2, -1, 1, 2])) * model.knots.rate_hz)
-    earlier, before, after, later = np.minimum(knots, model.knots.size - 1).astype(np.intp).T
+    knots = np.rint((edges_s + JUMP_REACH_S * JUMP_POINTS) * model.knots.rate_hz)
+    points = np.minimum(knots, model.knots.size - 1).astype(np.intp)
+    jumps = _jump_sizes(model, points)
+    size = np.abs(model.envelopes[0][:, points[:, 1:3]]).max(axis=-1)
+    jumps *= jumps > np.maximum(LEAST_JUMP * size, SHARE_OF_RANGE)
+    by_sample = np.zeros(missing.size)
+    by_sample[[(x.start + x.stop) // 2 for x in gaps]] = jumps.max(axis=0)
+    # One jump shows at every gap near it.
+    middles: list[int] = find_peaks(by_sample, distance=side)[0].tolist()
+    return middles
+
+
+def _jump_sizes(model: Model, points: Indices) -> Floats:
+    """Return how far each lead's hum moves, in size and phase, beyond the trend beside the move.
+
+    Each row of `points` has four knots. The move is between the middle two.
+    """
+    earlier, before, after, later = points.T
 
     def beyond_trend(curves: Floats) -> Floats:
         beside = curves[:, before] - curves[:, earlier] + curves[:, later] - curves[:, after]
@@ -70,14 +95,10 @@ def find_jumps_in_gaps(segment: Segment, missing: Mask) -> list[int]:
 
     sizes = np.abs(model.envelopes[0])
     phase_rad = np.unwrap(np.angle(model.envelopes[0])) + model.harmonics[0] * model.phase_rad
-    size = np.maximum(sizes[:, before], sizes[:, after])
-    jumps = np.hypot(beyond_trend(sizes), size * beyond_trend(phase_rad))
-    jumps *= jumps > np.maximum(LEAST_JUMP * size, SHARE_OF_RANGE)
-    by_sample = np.zeros(missing.size)
-    by_sample[[(x.start + x.stop) // 2 for x in gaps]] = jumps.max(axis=0)
-    # One jump shows at every gap near it.
-    middles: list[int] = find_peaks(by_sample, distance=side)[0].tolist()
-    return middles
+    # Where the hum fades to nothing, its phase means nothing.
+    size = sizes[:, points].min(axis=-1)
+    jumps: Floats = np.hypot(beyond_trend(sizes), size * beyond_trend(phase_rad))
+    return jumps
 
 
 def _amplitudes_around(segment: Segment, reach_s: float) -> tuple[Floats, Floats, Floats]:
