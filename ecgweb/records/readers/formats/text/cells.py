@@ -9,6 +9,8 @@ from enum import Enum, auto
 # Stands for any run of blanks.
 SPACES = " "
 COMMENT = re.compile(r"\s*\"?(#(?![A-Z/0]+[!?]?(\W|$))|%|//)")
+# A number as a program prints it.
+PRINTED_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
 # A spreadsheet's other ways to show a negative number: (0.5) and 0.5-.

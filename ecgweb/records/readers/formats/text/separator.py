@@ -7,7 +7,14 @@ import numpy as np
 
 from ecgweb.errors import InputError
 from ecgweb.records.readers import timing
-from ecgweb.records.readers.formats.text.cells import SPACES, VALUES, Kind, kind_of, split
+from ecgweb.records.readers.formats.text.cells import (
+    PRINTED_NUMBER,
+    SPACES,
+    VALUES,
+    Kind,
+    kind_of,
+    split,
+)
 from ecgweb.records.readers.formats.text.preamble import is_key_value, stated_unit
 from ecgweb.records.readers.formats.text.sections import is_title
 
@@ -15,8 +22,9 @@ from ecgweb.records.readers.formats.text.sections import is_title
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DIGITS_AND_COMMAS = re.compile(r"[-+−]?\d[-+−\deE]*(, ?[-+−\deE]*)*", re.ASCII)
 _ONE_COMMA_AT_MOST = re.compile(r"([-+−]?\d{1,18})(?:,(\d{1,30}))?([eE][-+]?\d+)?,*", re.ASCII)
-_PLAIN = r"-?\d+(?:\.\d+)?"
-_STAMPED_LIST = re.compile(rf"[^,]*[\d>\]M] *?([\t;| ]) *({_PLAIN}(?:, ?{_PLAIN})+),?")
+_STAMPED_LIST = re.compile(
+    rf"[^,]*[\d>\]M] *?([\t;| ]) *({PRINTED_NUMBER}(?:, ?{PRINTED_NUMBER})+),?"
+)
 
 
 def find_separator(lines: Sequence[str], sample: Sequence[str]) -> tuple[str, tuple[str, ...]]:

@@ -8,15 +8,15 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.records.limits import MAX_CHANNELS
-from ecgweb.records.readers.formats.text.cells import COMMENT, split
+from ecgweb.records.readers.formats.text.cells import COMMENT, PRINTED_NUMBER, split
 from ecgweb.records.readers.formats.text.layout import Layout
 
 # The brackets round a list that a program printed.
 _LIST = re.compile(r"\s*\[([-+\w\s.,]{200,})\]\s*")
 # The form of the Arduino plotter: raw:512,smooth:498.
-_LABELLED = re.compile(r"([A-Za-z]\w{0,40}) ?[:=] ?(-?\d+(?:\.\d+)?)[,;\s]*")
+_LABELLED = re.compile(rf"([A-Za-z]\w{{0,40}}) ?[:=] ?({PRINTED_NUMBER}|-?(?i:nan|inf)\b)[,;\s]*")
 # A spreadsheet that took each row for one cell saves it in quotes.
-_QUOTED_ROW = re.compile(r'"-?\d+(\.\d+)?(,-?\d+\.\d+)+"\s*')
+_QUOTED_ROW = re.compile(rf'"{PRINTED_NUMBER}(,(?=[^,]*[.eE]){PRINTED_NUMBER})+"\s*')
 
 
 def bare_values(head: Sequence[str], rest: Iterable[str]) -> Iterator[str]:

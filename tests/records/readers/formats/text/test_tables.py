@@ -213,6 +213,20 @@ def test_values_may_carry_labels_as_for_the_arduino_plotter(tmp_path):
     assert_allclose(whole(channel), COUNTS)
 
 
+@pytest.mark.parametrize("row", ["ecg:{}", "lo=0 ecg={}", '"0.5,{}"', "10:15:00 -> 0.5,{}"])
+def test_a_wrapped_value_may_be_written_in_any_way_that_a_program_prints(tmp_path, row):
+    written = [f"{x:.3f}" for x in ECG]
+    written[1:4] = written[-4:-1] = ["5e-05", "-.5", "+1.5E-2"]
+    channel = open_text(tmp_path, table([row.format(x) for x in written]))
+    assert_allclose(whole(channel), [*map(float, written)])
+
+
+def test_a_labelled_value_that_is_not_a_number_is_a_gap(tmp_path):
+    written = [*map(str, COUNTS[:50]), "nan", *map(str, COUNTS[50:])]
+    channel = open_text(tmp_path, table([f"ecg:{x},lo:0" for x in written]))
+    assert_allclose(whole(channel), [*map(float, written)])
+
+
 def test_each_whole_row_may_be_in_quotes(tmp_path):
     rows = [f'"{row}"' for row in table(TIME, ECG, header=["time,ecg"]).split()]
     channel = open_text(tmp_path, table(rows))
