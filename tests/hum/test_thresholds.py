@@ -189,3 +189,12 @@ def test_a_brief_swell_is_not_flattened_to_one_size(outside_data):
     hum = hum_for(ecg, fs_hz, 50, percent=150, seed=254)
     hum *= 1 + 0.6 * np.exp(-((3 * (time_s - 2.54)) ** 2))
     assert np.abs(track_hum(ecg + hum, fs_hz, 50).hum - hum).max() < 0.05 * np.ptp(ecg)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_fast_hum_is_not_fitted_twice_where_its_third_harmonic_would_fold_beside_it(seed):
+    ecg, time_s = simulated("dog", 250, 12), np.arange(3000) / 250
+    random = np.random.default_rng(seed)
+    sizes = np.interp(time_s, np.arange(49) / 4, random.uniform(0.2, 1, 49))
+    hum = sizes * np.sin(2 * np.pi * 59.9 * time_s + random.uniform(0, 7))
+    assert np.std(track_hum(ecg + hum, 250, 60).hum - hum) < 0.025 * hum.std()

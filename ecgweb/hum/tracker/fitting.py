@@ -29,6 +29,9 @@ from ecgweb.lazy import cached_property
 CURVE_PENALTY_KNOTS = 20.0
 # However short the signal, it is kept if it explains this share more.
 MOST_CURVE_PENALTY = 0.15
+# A harmonic's cutoff is at most this share of its distance from another. At 0.7 the slow model,
+# whose harmonics lie 3 Hz apart or more, is never held back.
+MOST_CUTOFF_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,14 @@ class Model:
     def rotation(self) -> Complexes:
         """Each harmonic's whole rotation, in each frame."""
         return raise_to(self.bands.carrier * self.drift, self.harmonics)
+
+    @property
+    def distances_hz(self) -> Floats:
+        """How far each harmonic appears from the nearest one before it."""
+        places_hz = self.bands.places_hz(self.harmonics)
+        return np.array(
+            [np.abs(places_hz[:row] - hz).min(initial=np.inf) for row, hz in enumerate(places_hz)]
+        )
 
     def hum(self) -> Floats:
         """Return a row for each lead, at the signal's rate."""
@@ -129,6 +140,10 @@ class Fit:
             envelopes = np.array([first, *others])
         else:
             envelopes = smooth(observed, weights, stiffness)
+        # Two free curves would both fit one tone, if a harmonic folds to near an earlier one.
+        for row, cutoff_hz in enumerate(MOST_CUTOFF_SHARE * model.distances_hz):
+            if cutoff_hz < smooth.cutoffs_hz[stiffness]:
+                envelopes[row] = replace(smooth, lowest_hz=cutoff_hz)(observed[row], weights, 0)
         return replace(model, phase_rad=phase_rad, envelopes=envelopes)
 
 

@@ -26,9 +26,12 @@ class Smoother:
     highest_hz: float
 
     @cached_property
+    def cutoffs_hz(self) -> Floats:
+        return np.geomspace(self.lowest_hz, self.highest_hz, N_CUTOFFS)
+
+    @cached_property
     def stiffnesses(self) -> Floats:
-        cutoffs_hz = np.geomspace(self.lowest_hz, self.highest_hz, N_CUTOFFS)
-        return (self.rate_hz / (2 * np.pi * cutoffs_hz)) ** (2 * self.order)
+        return (self.rate_hz / (2 * np.pi * self.cutoffs_hz)) ** (2 * self.order)
 
     def __call__(self, values: Curve, weights: Floats, stiffness: int | None = None) -> Curve:
         """Return, for each row, the curve c that minimises Σ w|values − c|² + λ Σ |Δᵒʳᵈᵉʳc|².
