@@ -81,7 +81,7 @@ dash_clientside.answers = (() => {
     for (const place of sheet.querySelectorAll("[data-note]")) place.textContent = steps[place.dataset.note]?.note ?? "";
     for (const link of sheet.links) link.href = link.textContent = new URL(link.getAttribute("href"), location).href;
     for (const image of sheet.images) image.src = await Plotly.toImage(figures[image.dataset.plot], PLOT);
-    files.offer(new Blob(["<!DOCTYPE html>\n", sheet.documentElement.outerHTML], { type: "text/html" }), name);
+    files.offer(new Blob(["<!DOCTYPE html>\n", sheet.documentElement.outerHTML], { type: "text/html" }), [stored.name.trim(), name].filter(Boolean).join(" "));
   }
 
   return { download, keep };

@@ -46,6 +46,9 @@ def add_flags(
             metavar="X",
             help=text.replace("%", "%%"),
         )
+        if "_" in name:
+            # Messages spell a setting as links and Python do, so that spelling works too.
+            section.add_argument(f"--{name}", action=_CollectSetting, help=argparse.SUPPRESS)
     parser.set_defaults(values={})
 
 

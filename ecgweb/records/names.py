@@ -10,6 +10,7 @@ _ECG = re.compile(r"e[ck]g|экг|екг|ηκγ|心电|心電|심전도|ele[ck]t
 _LEAD = re.compile(
     r"(lead |ml ?|d)?i{1,3}|(lead )?(av[rlf]|v ?\d?r?)|mcl ?\d?|c[cms]\d|lead( ?\w{1,3})?"
 )
+_LONG_LEAD = re.compile(r"(?i)(?:mdc[\s_]ecg[\s_])?lead[\s_.:/-]+([^\W_]+)(?:[\s_]+\(.*\))?")
 _OTHER = re.compile(
     r"\b(status|quality|flags?|mark\w*|events?|trig\w*|annot\w*|label|peaks?|hr|rate|bpm|rri?|ibi"
     r"|off|leadoff|batt\w*|acc\w*|gyro\w*|mag|temp|temperature|resp\w*|rsp|ppg|pleth|spo"
@@ -44,6 +45,12 @@ def names_time(name: str) -> bool:
 def names_counter(name: str) -> bool:
     """Tell whether this is the name of a row count, such as `sample` or `nSeq`."""
     return bool(_COUNTER.search(name.casefold().replace("_", " ")))
+
+
+def bare_lead_name(name: str) -> str:
+    """Return `II` for DICOM's `Lead II (Einthoven)` or HL7's `MDC_ECG_LEAD_II`; keep any other."""
+    found = _LONG_LEAD.fullmatch(name.strip())
+    return found[1] if found else name
 
 
 def find_channel(names: Sequence[str | int], wanted: str) -> int:
@@ -84,5 +91,4 @@ def _loosely(name: str) -> str:
 
 
 def _lead_alone(name: str) -> str:
-    """Return `ii` for DICOM's `Lead II (Einthoven)` and HL7's `MDC_ECG_LEAD_II`."""
-    return re.sub(r"^(mdc ecg )?lead (\w+)( \(.*\))?$", r"\2", _words(name))
+    return _words(bare_lead_name(name))

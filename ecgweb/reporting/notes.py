@@ -40,9 +40,9 @@ def notes(result: Result) -> list[str]:
         )
     elif isinstance(result.settings.family, HumCanceller):
         found.append(
-            "ε includes any hum that passes before the canceller has locked. Its distortion and "
-            f"rejection are measured once locked, under a known hum of {TEST_HUM_PERCENT}% of the "
-            "ECG's size."
+            "Hum passes until the canceller has locked, and ε leaves out the first "
+            f"{reference.scored.start / reference.fs_hz:.2g} s. Its distortion and rejection are "
+            f"measured once locked, under a known hum of {TEST_HUM_PERCENT}% of the ECG's size."
         )
     found += result.settings.interference.notes(reference.fs_hz, method.mains)
     if method.delay == "peak" and not reference.beats:

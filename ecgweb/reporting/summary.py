@@ -68,7 +68,8 @@ def _what_is_left(result: Result) -> tuple[float, str]:
 
 def _removal_in_words(result: Result, left: float, what: str) -> str:
     if left <= MUCH_LEFT:
-        return f"removes {min(1 - left, 0.999):.{0 if left > 0.01 else 1}%} of {what}"
+        share = "over 99.9%" if left < 0.0005 else f"{1 - left:.{0 if left > 0.01 else 1}%}"
+        return f"removes {share} of {what}"
     if result.hum_removed_db is not None and share_left(result.hum_removed_db) > MUCH_LEFT:
         lines = result.hum_lines_left
         gone = [hz for hz, share in lines.items() if share <= MUCH_LEFT]

@@ -12,7 +12,7 @@ import waitress
 from ecgweb.errors import InputError
 from ecgweb.web.app import create_app
 from ecgweb.web.server.config import MB, Config
-from ecgweb.web.sockets import host_and_port, listen, raise_file_limit
+from ecgweb.web.sockets import bind_sockets, host_and_port, raise_file_limit
 from ecgweb.web.warm_up import start_warm_up
 
 # A browser opens up to six connections.
@@ -29,7 +29,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
         hosts = config.allowed_hosts if config.hosted else (*config.allowed_hosts, host.lower())
         config = dataclasses.replace(config, on_network=True, allowed_hosts=hosts)
     try:
-        sockets = listen(host, port)
+        sockets = bind_sockets(host, port)
     except (OSError, ValueError) as error:
         raise InputError(
             f"Cannot listen on {host} port {port}: {getattr(error, 'strerror', error)}. "

@@ -10,7 +10,7 @@ _FILES_PER_CONNECTION = 2
 _RESERVED_FILES = 100
 
 
-def listen(host: str, port: int) -> list[socket.socket]:
+def bind_sockets(host: str, port: int) -> list[socket.socket]:
     """Return an exclusively bound socket for each of the host's addresses, all on one port."""
     name = None if host == "*" else host.strip("[]")
     found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)

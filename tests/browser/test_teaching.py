@@ -58,6 +58,7 @@ def test_a_lecturer_sets_an_exercise_and_a_student_hands_it_in(lab, visit, hoste
     exercise = student.settle().page.locator("#exercise")
     expect(exercise.locator(".task")).to_have_text(TASK)
     expect(exercise).to_have_attribute("data-met", "false")
+    expect(student.page.get_by_role("button", name="Turn it off")).to_have_count(0)
     student.type("q", "50").type("centers", "60.01")
     expect(exercise).to_contain_text("Centres is not yours to change")
     expect(exercise).to_have_attribute("data-met", "false")
@@ -71,6 +72,7 @@ def test_a_lecturer_sets_an_exercise_and_a_student_hands_it_in(lab, visit, hoste
     expect(student.page.locator("#answer-note")).to_have_value(NOTE)
 
     sheet = open_sheet(student)
+    expect(student.page.get_by_text(f"Saved as {NAME} exercise-answers.html")).to_be_visible()
     words = sheet.inner_text("body")
     for expected in (TASK, NOTE, NAME, "Solved.", "Q 50", student.text("#score")):
         assert expected in words

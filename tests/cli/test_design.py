@@ -40,6 +40,7 @@ def test_a_word_that_cannot_hold_the_design_is_said_first(capsys):
     text = printed(capsys, words)
     assert text.startswith("Warning: Q15 cannot hold this filter")
     assert "Set highpass_order to 1" in text
+    assert "Warning" not in printed(capsys, f"{words} --highpass_order 1")
     assert main(["design", *words.split(), "--export", "csv"]) == 0
     assert capsys.readouterr().err.startswith("Warning: Q15 cannot hold this filter")
 

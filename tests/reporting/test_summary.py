@@ -43,3 +43,7 @@ def test_a_notch_on_the_other_mains_is_pointed_out_and_a_missed_hum_is_not_calle
         "This record's own hum is at 50 Hz, but the mains is set to 60 Hz."
     )
     assert missed.hum_removed_db < 1
+
+
+def test_a_share_that_would_round_to_all_of_the_hum_is_given_as_a_bound():
+    assert "removes over 99.9% of" in summary(experiment("rat-model", edges="centered", hum=25))

@@ -198,3 +198,11 @@ def test_only_a_hosted_job_has_a_budget(instance):
         for hosted in (True, False)
     ]
     assert budgets_s == [12, np.inf]
+
+
+def test_leads_with_long_standard_names_are_labelled_by_their_usual_ones(client):
+    usual = ["I", "II", "III", "aVR", "aVL", "aVF"]
+    text = table(names=[f"Lead {name}" for name in usual]).replace(b"I (mV)", b"I (Einthoven)")
+    figure = clean_page(client, record=send(client, text).json["record"])["leads.figure"]
+    labels = [each["text"].partition("<br>")[0] for each in figure["layout"]["annotations"]]
+    assert labels == ["<b>I</b>", *usual[1:]]

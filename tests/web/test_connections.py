@@ -143,7 +143,7 @@ def test_an_ipv6_address_is_written_in_brackets(host, bind):
 def test_windows_is_asked_for_a_port_that_no_one_else_can_take(monkeypatch):
     # An option that every system has stands in for the one that only Windows has.
     monkeypatch.setattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_KEEPALIVE, raising=False)
-    (bound,) = sockets.listen("127.0.0.1", 0)
+    (bound,) = sockets.bind_sockets("127.0.0.1", 0)
     with bound:
         assert bound.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
         assert not bound.getsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR)

@@ -175,7 +175,7 @@ class Custom(Family):
         if not self.required_fs_hz:
             yield (
                 f"The coefficients are taken to be for {fs_hz:g} Hz. If they were made for "
-                "another rate, give it (design_fs)."
+                "another rate, give it as “Designed for” (design_fs)."
             )
         if has_few_digits(np.concatenate([self._values("sos")[0], self._values("a")[0]])):
             yield (

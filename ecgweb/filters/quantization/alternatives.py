@@ -47,7 +47,7 @@ def with_other_word(exact: Linear, word: str) -> Alternative:
         if build := _holding(exact, other):
             name = WORDS[other]
             return Alternative(
-                f"In {name} {build.cost_in_words()}.", f"Use {name}", {"word": other}
+                f"{name} holds it: {build.cost_in_words()}.", f"Use {name}", {"word": other}
             )
     return Alternative("This design needs double precision.", "Use Double", {"word": "double"})
 

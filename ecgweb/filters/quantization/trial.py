@@ -46,7 +46,7 @@ def trial_ecg_mv(fs_hz: float) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """The errors of a filter that runs in one word, measured on the trial ECG."""
+    """The errors of a filter in one number format, measured on the trial ECG."""
 
     word: str
     # The largest error against the exact design, from coefficients and arithmetic together.

@@ -78,7 +78,7 @@ class Frames:
     def blocks(
         self, frames_a_row: int = 1, first_frame: float = 0, n_rows: int | None = None
     ) -> Iterator[Sequence[Floats]]:
-        """Yield a stretch of each channel, in rows of so many frames; NaN where it has ended."""
+        """Yield a stretch of each channel, in rows of `frames_a_row` frames; NaN past its end."""
         n_rows = math.ceil(self.count / frames_a_row) if n_rows is None else n_rows
         step = max(1, block_samples(len(self.channels)) // (frames_a_row * sum(self.per_frame)))
         for row in range(0, n_rows, step):

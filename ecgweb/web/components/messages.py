@@ -57,7 +57,7 @@ def message_view(query: Query, result: Result, notes: Sequence[str]) -> dict[Out
         shown[PREPROCESSED] = [
             "Preprocessed as in the paper",
             help_button("the preprocessing", f"{remedy.warning} {_THE_PAPER}"),
-            change_button(remedy.label, remedy.changes),
+            None if is_a_task else change_button(remedy.label, remedy.changes),
         ]
     for name, other in settings.other_readings(query).items():
         button = change_button(other.label, {name: other.value}, name)

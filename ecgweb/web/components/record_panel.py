@@ -141,7 +141,7 @@ def _excerpt_facts(excerpt: Excerpt, reference: Reference) -> list[str]:
         species += f", {reference.beats.per_minute(reference.fs_hz):.0f} beats/min"
     gaps = [f"{reference.gaps.size / reference.fs_hz:.3g} s of gaps"] if reference.gaps.size else []
     resampled = [f"resampled to {reference.fs_hz:g} Hz"] if excerpt.resample else []
-    return [*resampled, species, *gaps, f"hum: {own_hum_in_words(reference)}"]
+    return [*resampled, species, *gaps, f"own hum: {own_hum_in_words(reference)}"]
 
 
 def _duration(seconds: float) -> str:

@@ -94,7 +94,7 @@ def time_view(scene: ExploreScene) -> Shown:
         BEAT_TABLE: interval_table(measured, reference.units) if measured else [],
         OVERLAY_TABS: tabs("overlay", _OVERLAYS, "beat" if scene.shows_beat else "strip"),
         OVERVIEW: library.remember(whole, "overview", lambda: overview_image(channel, fs_hz)),
-        EXCERPT: f"Scoring {round(reference.start_s, 2):g} to {round(reference.end_s, 2):g} s",
+        EXCERPT: f"Excerpt: {round(reference.start_s, 2):g} to {round(reference.end_s, 2):g} s",
         SPANS: {
             "length": channel.n_samples / fs_hz,
             "start": reference.start_s,

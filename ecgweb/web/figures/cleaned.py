@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ecgweb.arrays import Floats
+from ecgweb.records.names import bare_lead_name
 from ecgweb.reporting.clean_summary import CleanSummary, LeadSummary, Strip
 from ecgweb.web.figures import style
 from ecgweb.web.figures.envelope import evenly_spaced
@@ -182,7 +183,7 @@ def _in_margin(words: str, y_axis: str, *, on_right: bool) -> dict[str, Any]:
 
 def _short(name: str, most: int) -> str:
     """Return a name that fits the margin: without a unit, and by its end, where leads differ."""
-    name = re.sub(r"\s*[(\[].{1,3}[)\]]$", "", name) or name
+    name = re.sub(r"\s*[(\[].{1,3}[)\]]$", "", bare_lead_name(name)) or name
     return name if len(name) <= most else f"…{name[1 - most :]}"
 
 

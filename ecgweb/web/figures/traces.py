@@ -11,8 +11,8 @@ from ecgweb.web.figures.style import Figure, Trace, axis, line, moving
 from ecgweb.web.figures.window import Window
 
 _HOVER = "%{x:.4f} s, %{y:.4g}"
-# The residual's axis spans at least this share of the ECG's, or it would magnify rounding errors.
-_MIN_RESIDUAL_SHARE = 0.001
+# The residual's axis spans at least this share of the ECG's, or a few µV would look like ringing.
+_MIN_RESIDUAL_SHARE = 0.01
 
 
 def trace_figure(result: Result, window: Window, *, own_axis: bool) -> Figure:

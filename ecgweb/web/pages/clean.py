@@ -22,6 +22,7 @@ from ecgweb.analysis.species import SPECIES
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.filters.stages import Stages
 from ecgweb.lazy import cached_property
+from ecgweb.records.names import bare_lead_name
 from ecgweb.reporting.clean_summary import CleanSummary, LeadSummary, span_in_words
 from ecgweb.reporting.intervals import BLURRED_NOTE
 from ecgweb.web.components import clean_job
@@ -271,7 +272,7 @@ def view(query: Query) -> Iterator[Shown]:
     yield from file_view(query)
     scene = CleanScene(query, CleanRequest.read(query))
     summary, lead = scene.summary, scene.lead
-    of_lead = f"lead {lead.name}" if len(summary.leads) > 1 else ""
+    of_lead = f"lead {bare_lead_name(lead.name)}" if len(summary.leads) > 1 else ""
     formats = {key: key.upper() for key in SUFFIXES}
     chosen = next((key for key, suffix in SUFFIXES.items() if suffix == scene.asked.suffix), "")
     preview = f"Preview of {span_in_words(summary.start_s, summary.end_s)}"
