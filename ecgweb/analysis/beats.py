@@ -8,6 +8,7 @@ from scipy import fft, ndimage
 from scipy import signal as dsp
 
 from ecgweb.arrays import Floats, Indices
+from ecgweb.hum.mains import MAINS_HZ
 
 # This band lies above a human's P and T waves and below the mains. It holds three harmonics of a
 # mouse's heart rate.
@@ -135,7 +136,7 @@ def _qrs_band(signal: Floats, fs_hz: float) -> Floats:
         dsp.butter(4, min(high_hz, 0.45 * fs_hz), fs=fs_hz, output="sos"),
         *(
             dsp.butter(1, (0.92 * mains_hz, 1.08 * mains_hz), "bandstop", fs=fs_hz, output="sos")
-            for mains_hz in (50, 60)
+            for mains_hz in MAINS_HZ
             if 1.1 * mains_hz < fs_hz / 2
         ),
     ]

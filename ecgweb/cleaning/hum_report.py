@@ -10,9 +10,7 @@ from ecgweb.hum.mains import other_mains_hz
 from ecgweb.hum.meter import ChangeMeter, LineChange, LineMeter, compare_lines
 from ecgweb.hum.spectrum import BACKGROUND_HZ
 from ecgweb.hum.tones import find_tones
-
-# A line that keeps more than this share of its size has not been removed.
-_MUCH_LEFT = 0.2
+from ecgweb.levels import MUCH_LEFT
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +43,7 @@ def filter_report(meter: ChangeMeter, mains_hz: int, *, visible: float) -> HumRe
     left = [
         f"{_hz(line):.0f}"
         for line in lines
-        if line.remains and line.after.amplitude > max(_MUCH_LEFT * line.before.amplitude, visible)
+        if line.remains and line.after.amplitude > max(MUCH_LEFT * line.before.amplitude, visible)
     ]
     note = (
         f"Much of the hum is left, at {', '.join(left)} Hz. Use clean, which finds and "

@@ -14,7 +14,7 @@ from ecgweb.cleaning.channel import filter_channel
 from ecgweb.cleaning.hum_report import HumReport, cleaning_report
 from ecgweb.cleaning.job import Job, Sink
 from ecgweb.cleaning.other_tones import tone_notes
-from ecgweb.cleaning.tracking import TrackedLead, track_leads
+from ecgweb.cleaning.tracking import TrackedLead, track_channels
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import corrections, read_chunks, require_rate
 from ecgweb.filters.no_filter import NoFilter
@@ -127,7 +127,7 @@ def _track(job: Job, sink: Sink) -> dict[int, TrackedLead]:
         job.settings.design(require_rate(lead)).require_length(lead.n_samples)
     # The tracker's matrices are small, so threads would only spin, and could change the rounding.
     with threadpool_limits(1):
-        return track_leads(job, leads, sink)
+        return track_channels(job, leads, sink)
 
 
 def _filter_lead(job: Job, sink: Sink, lead: Channel, delay_ms: float | None) -> FilteredChannel:

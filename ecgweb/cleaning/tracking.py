@@ -26,7 +26,7 @@ class TrackedLead:
     log: CleaningLog
 
 
-def track_leads(job: Job, leads: Sequence[Channel], sink: Sink) -> dict[int, TrackedLead]:
+def track_channels(job: Job, leads: Sequence[Channel], sink: Sink) -> dict[int, TrackedLead]:
     """Clean the leads, together where they were recorded together. The keys are their ids."""
     alike: dict[tuple[float, int, object], list[Channel]] = {}
     # In the file's order, which keeps the limb leads in one group.

@@ -17,6 +17,7 @@ from ecgweb.experiment.settings import Settings
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.notch import MOST_CENTERS
 from ecgweb.filters.response import gain_db, rejection_db
+from ecgweb.hum.spectrum import power_by_line
 from ecgweb.levels import decibels_removed
 from ecgweb.sampling import alias_hz
 
@@ -157,9 +158,6 @@ def _lines(
 
 
 def _energy_by_line(hum: Floats, places_hz: Floats, fs_hz: float) -> Floats:
-    """Give each bin of a spectrum to the nearest line. The signal must hold nothing but hum."""
+    """Return the energy of each line of a signal that holds nothing but hum."""
     power = np.abs(fft.rfft(np.nan_to_num(hum))) ** 2
-    order = np.argsort(places_hz, kind="stable")
-    borders_hz = (places_hz[order][1:] + places_hz[order][:-1]) / 2
-    nearest = order[np.searchsorted(borders_hz, fft.rfftfreq(hum.size, 1 / fs_hz))]
-    return np.asarray(np.bincount(nearest, power, places_hz.size), float)
+    return power_by_line(power, fft.rfftfreq(hum.size, 1 / fs_hz), places_hz)

@@ -11,7 +11,7 @@ from ecgweb.hum.chunks import CleanedChunk, Reader, cleaned_chunks
 from ecgweb.hum.doubtful import DoubtfulStretch, merge_stretches
 from ecgweb.hum.limits import require_trackable
 from ecgweb.hum.meter import ChangeMeter, LineChange, compare_lines
-from ecgweb.hum.spectrum import COMB_RATIO, Peak
+from ecgweb.hum.spectrum import COMB_RATIO, Peak, power_by_line
 from ecgweb.hum.tones import Tone, ToneFinder
 from ecgweb.hum.tracker.smoothing import weighted_median
 
@@ -103,8 +103,7 @@ class CleaningLog:
         if not (any(was_subtracted) and removed and left):
             return ()
         places_hz = np.where(was_subtracted, [line.before.frequency_hz for line in lines], np.inf)
-        nearest = np.abs(removed.frequency_hz - places_hz[:, np.newaxis]).argmin(axis=0)
-        powers = np.bincount(nearest, removed.power, len(lines))
+        powers = power_by_line(removed.power, removed.frequency_hz, places_hz)
         sized = []
         for line, power in zip(lines, powers.tolist(), strict=True):
             # What stands no higher than the heart's other harmonics is not hum.

@@ -49,13 +49,8 @@ def find_hum(signal: Floats, fs_hz: float) -> FoundHum | None:
     >>> find_hum(noise + 0.2 * np.sin(2 * np.pi * 50 * np.arange(5000) / 500), 500).mains_hz
     50
     """
-    return largest_hum(track_each_mains(signal, fs_hz).items())
-
-
-def track_each_mains(signal: Floats, fs_hz: float) -> dict[int, HumTrack]:
-    """Return the tracker's result for each mains that the rate can carry, hum or not."""
     carried = [mains_hz for mains_hz in MAINS_HZ if mains_hz <= highest_trackable_hz(fs_hz)]
-    return {mains_hz: track_hum(signal, fs_hz, mains_hz) for mains_hz in carried}
+    return largest_hum((hz, track_hum(signal, fs_hz, hz)) for hz in carried)
 
 
 def largest_hum(tracks: Iterable[tuple[int, HumTrack]]) -> FoundHum | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecgweb.arrays import Floats
 from ecgweb.hum.chunks import cleaned_chunks
-from ecgweb.hum.detection import largest_hum, track_each_mains
+from ecgweb.hum.detection import find_hum, largest_hum
 from ecgweb.hum.doubtful import doubtful_notes, merge_stretches
 from ecgweb.hum.meter import meter_of
 from ecgweb.hum.removal import with_other_mains
@@ -45,7 +45,7 @@ def split_off_hum(
     """
     pieces = np.array_split(signal, -(-signal.size // round(_PIECE_S * fs_hz)))
     tried = pieces[:: -(-len(pieces) // _MOST_PIECES)]
-    hums = (largest_hum(track_each_mains(piece, fs_hz).items()) for piece in tried)
+    hums = (find_hum(piece, fs_hz) for piece in tried)
     found = next(filter(None, hums), None)
     if found is None:
         return None

@@ -32,6 +32,14 @@ FUNDAMENTAL_STEP_HZ = 0.05
 TINY = 1e-300
 
 
+def power_by_line(power: Floats, frequency_hz: Floats, places_hz: Floats) -> Floats:
+    """Give each bin of a spectrum to the nearest line. The spectrum must hold nothing but hum."""
+    order = np.argsort(places_hz, kind="stable")
+    borders_hz = (places_hz[order][1:] + places_hz[order][:-1]) / 2
+    nearest = order[np.searchsorted(borders_hz, frequency_hz)]
+    return np.asarray(np.bincount(nearest, power, places_hz.size), float)
+
+
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     """Power from 0 Hz to Nyquist. A tone's bins sum to the square of its peak size."""

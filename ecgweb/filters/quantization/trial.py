@@ -11,6 +11,7 @@ from ecgweb.filters.design import Fact
 from ecgweb.filters.linear import Linear
 from ecgweb.filters.quantization.arithmetic import run_in_floats, run_in_integers
 from ecgweb.filters.quantization.stored import WORDS, Stored
+from ecgweb.hum.mains import MAINS_HZ
 
 TRIAL_S = 4.0
 _MOST_SAMPLES = 20_000
@@ -39,7 +40,7 @@ def trial_ecg_mv(fs_hz: float) -> Floats:
     time_s = np.arange(min(round(TRIAL_S * fs_hz), _MOST_SAMPLES)) / fs_hz
     in_beat_s = time_s % _BEAT_S
     waves = (mv * np.exp(-0.5 * ((in_beat_s - at) / width) ** 2) for at, width, mv in _WAVES)
-    hum = (0.05 * np.sin(2 * np.pi * mains_hz * time_s) for mains_hz in (50, 60))
+    hum = (0.05 * np.sin(2 * np.pi * mains_hz * time_s) for mains_hz in MAINS_HZ)
     noise = np.random.default_rng(0).normal(0, 0.005, time_s.size)
     return np.asarray(np.sum([*waves, *hum, noise], axis=0))
 

@@ -10,10 +10,10 @@ import math
 from ecgweb.hum.canceller import tuning
 from ecgweb.hum.canceller.frames import Framing
 from ecgweb.hum.canceller.loop import Loop
-from ecgweb.hum.canceller.search import Tone
+from ecgweb.hum.canceller.search import Candidate
 
 
-class Line:
+class Harmonic:
     """One harmonic."""
 
     def __init__(self, index: int, k: int, variance: float, noise: float) -> None:
@@ -64,7 +64,7 @@ def _steady_size() -> Loop:
 class HumModel:
     """Predicts the hum's phasors in each frame, and learns from how far it misses them."""
 
-    def __init__(self, framing: Framing, tone: Tone, quiet: float) -> None:
+    def __init__(self, framing: Framing, tone: Candidate, quiet: float) -> None:
         self._nominal_rad_s = math.tau * framing.mains_hz
         self._dt_s = framing.hop_s
         self._patience = framing.frames_in(tuning.PATIENCE_S)
@@ -73,7 +73,7 @@ class HumModel:
         # White noise gives 4 / width. The ECG has several times that near the fundamental.
         white = 4 / framing.width
         self.lines = [
-            Line(index, k, variance, 4 * white if k == 1 else white)
+            Harmonic(index, k, variance, 4 * white if k == 1 else white)
             for index, k in enumerate(framing.harmonics)
         ]
         self._leading, higher = self.lines[: framing.leading], self.lines[framing.leading :]
@@ -215,7 +215,7 @@ class HumModel:
         return 0.0
 
     def _correct_loops(
-        self, lines: list[Line], misses: list[complex], level: float
+        self, lines: list[Harmonic], misses: list[complex], level: float
     ) -> tuple[float, complex]:
         """Return the change of size, and j times that of phase, which best explain the misses."""
         size_pull = phase_pull = size_precision = phase_precision = 0.0

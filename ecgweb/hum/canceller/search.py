@@ -32,7 +32,7 @@ class Bin(NamedTuple):
     turn: complex
 
 
-class Tone(NamedTuple):
+class Candidate(NamedTuple):
     bin: Bin
     power: float
 
@@ -78,7 +78,7 @@ class Search:
         # The power that each sum would have if its terms had random phases.
         self._chance = np.zeros(len(self._bins))
 
-    def add(self, phasors: Complexes, weight: float) -> Tone | None:
+    def add(self, phasors: Complexes, weight: float) -> Candidate | None:
         """Take in one frame, and return the clearest tone if any stands out."""
         weighted = weight * phasors[self._lines]
         self._sums = self._sums * self._turns + weighted
@@ -88,4 +88,4 @@ class Search:
         best = excess.argmax()
         if excess[best] <= 0:
             return None
-        return Tone(self._bins[best], float(abs(self._sums[best]) / self._weights[best]) ** 2)
+        return Candidate(self._bins[best], float(abs(self._sums[best]) / self._weights[best]) ** 2)

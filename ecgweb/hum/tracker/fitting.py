@@ -35,7 +35,7 @@ MOST_CUTOFF_SHARE = 0.7
 
 
 @dataclass(frozen=True)
-class Method:
+class FitMethod:
     """How quickly a model's phase and envelopes may change, and how its frames are weighted."""
 
     smooth: Smoother
@@ -43,16 +43,16 @@ class Method:
 
 
 # Penalising third differences lets a steadily changing frequency pass untouched.
-SLOW = Method(Smoother(10.0, order=3, lowest_hz=0.04, highest_hz=2.0), weights_from_residual)
+SLOW = FitMethod(Smoother(10.0, order=3, lowest_hz=0.04, highest_hz=2.0), weights_from_residual)
 # Second differences cross a QRS with less overshoot than third ones.
-FAST = Method(Smoother(50.0, order=2, lowest_hz=0.2, highest_hz=13.0), weights_from_flutter)
+FAST = FitMethod(Smoother(50.0, order=2, lowest_hz=0.2, highest_hz=13.0), weights_from_flutter)
 
 
 @dataclass(frozen=True)
 class Model:
     """The hum on the knots: a phase, and an envelope for each harmonic and lead."""
 
-    method: Method
+    method: FitMethod
     bands: Bands
     knots: Knots
     # The phase is read from the first.
@@ -195,7 +195,7 @@ class Problem:
     def one_lead(self, row: int) -> "Problem":
         return self if len(self.leads) == 1 else replace(self, leads=self.leads[row : row + 1])
 
-    def empty_model(self, method: Method) -> Model:
+    def empty_model(self, method: FitMethod) -> Model:
         knots = Knots(self.bands.n_frames, self.bands.frame_rate_hz, method.smooth.rate_hz)
         envelopes = np.zeros((self.low_harmonics.size, len(self.leads), knots.size), complex)
         return Model(method, self.bands, knots, self.low_harmonics, np.zeros(knots.size), envelopes)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ecgweb.arrays import Floats, Indices
 from ecgweb.budget import check_budget
+from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.lazy import cached_property
 from ecgweb.records.limits import is_usable_rate
 from ecgweb.records.names import names_ecg, names_other
@@ -261,7 +262,7 @@ def _has_qrs_at(samples: Floats, beats: Indices, fs_hz: float) -> bool:
         return False
     slope = np.gradient(_bridged(samples))
     # A mean over one period of each mains removes the hum, and most noise.
-    for mains_hz in (50, 60):
+    for mains_hz in MAINS_HZ:
         period = max(1, round(fs_hz / mains_hz))
         slope = np.convolve(slope, np.ones(period) / period, "same")
     offsets = np.arange(-half, half + 1)
