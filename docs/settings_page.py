@@ -17,8 +17,8 @@ OPENING = """\
 # Settings
 
 A setting has one name in a link (`hum_drift=0.2`), in Python, and on the command line, where `-`
-may stand for `_` (`--hum-drift 0.2`). `clean` has [other defaults](cleaning.md) for a few, and `mains`
-has [a rule of its own](methods.md#when-the-mains-is-left-out)."""
+may stand for `_` (`--hum-drift 0.2`). `clean` has [other defaults](cleaning.md) for a few, and
+`mains` has [a rule of its own](methods.md#when-the-mains-is-left-out)."""
 
 
 def row(setting: Setting) -> str:
