@@ -30,11 +30,15 @@ def decibels(value_db: float) -> str:
 
 
 def signed(value: float, unit: str, *, plus: bool = False) -> str:
-    """Return a value to about two figures, with a true minus sign and never as −0."""
-    places = 0 if abs(value) >= 9.95 else 1
+    """Return a value to about two figures, with its unit."""
+    return f"{fixed(value, 0 if abs(value) >= 9.95 else 1, plus=plus)} {unit}"
+
+
+def fixed(value: float, places: int, *, plus: bool = False) -> str:
+    """Return a value to so many decimal places, with a true minus sign and never as −0."""
     rounded = round(value, places)
     sign = "−" if rounded < 0 else "+" if plus and rounded > 0 else ""
-    return f"{sign}{abs(rounded):.{places}f} {unit}"
+    return f"{sign}{abs(rounded):.{places}f}"
 
 
 def small_amplitude(value: float, units: str | None, *, plus: bool = False) -> str:

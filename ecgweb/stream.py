@@ -10,9 +10,9 @@ from ecgweb.arrays import Floats
 from ecgweb.errors import FilterWarning, InputError
 from ecgweb.experiment.mains import is_given, settings_given
 from ecgweb.experiment.settings import Settings
-from ecgweb.experiment.source import as_samples
+from ecgweb.experiment.source import as_samples, mark_gaps
 from ecgweb.filters.blockwise import start_filter
-from ecgweb.filters.cascade import AdaptiveCascade
+from ecgweb.filters.cascade import adaptive_part
 from ecgweb.filters.design import Adaptive, BlockFilter, Design
 from ecgweb.filters.hum_canceller import HumCanceller
 from ecgweb.records.limits import MAX_CHANNELS
@@ -82,9 +82,7 @@ class Stream:
         ndarray
             The filtered samples, in the same shape and unit, with NaN where one was missing.
         """
-        samples = _checked(block)
-        if self._gap_value is not None:
-            samples[np.isclose(samples, self._gap_value, rtol=1e-6, atol=0)] = np.nan
+        samples = mark_gaps(_checked(block), self._gap_value)
         columns = samples if samples.ndim == 2 else samples.reshape(-1, 1)
         if not len(columns):
             return samples
@@ -105,7 +103,7 @@ class Stream:
 
 
 def _checked(block: ArrayLike) -> Floats:
-    """Return a copy of a block as floats, with NaN for every missing sample."""
+    """Return a copy of a block as floats."""
     refusal = InputError("A block is an array of real numbers, with NaN for any that is missing.")
     # NumPy would take None, as from a read that failed, for one missing sample.
     if block is None:
@@ -119,7 +117,7 @@ def _checked(block: ArrayLike) -> Floats:
             f"This block has the shape {samples.shape}. Give one lead in 1-D, or a row per sample "
             f"and a column per lead in 2-D, for up to {MAX_CHANNELS} leads."
         )
-    return np.where(np.isinf(samples), np.nan, samples)
+    return samples.copy()
 
 
 def _beyond_stream(settings: Settings) -> list[str]:
@@ -131,7 +129,7 @@ def _beyond_stream(settings: Settings) -> list[str]:
 
 
 def _not_causal(design: Design, settings: Settings) -> InputError:
-    first = design.adaptive if isinstance(design, AdaptiveCascade) else design
+    first = adaptive_part(design)
     if isinstance(first, Adaptive) and not first.is_causal:
         return InputError(
             f"The filter {settings.family.name} needs later samples for each one that it returns, "

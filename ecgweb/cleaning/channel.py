@@ -10,12 +10,12 @@ from ecgweb.analysis.delay import SINC_REACH, advance
 from ecgweb.arrays import Floats
 from ecgweb.cleaning.hum_report import HumReport, filter_report
 from ecgweb.errors import InputError
-from ecgweb.experiment.alignment import apply_with_tail, linear_part, measure_delay
+from ecgweb.experiment.alignment import apply_with_tail, measure_delay
 from ecgweb.experiment.reference import Reference, representative_excerpt
 from ecgweb.experiment.result import BADLY_DISTORTED, run
 from ecgweb.experiment.settings import Settings
 from ecgweb.experiment.source import CHUNK_SAMPLES, read_chunks, read_samples, require_rate
-from ecgweb.filters.cascade import AdaptiveCascade
+from ecgweb.filters.cascade import adaptive_part, linear_part
 from ecgweb.filters.chunked import filter_in_chunks
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.linear import Linear
@@ -56,7 +56,7 @@ def filter_channel(
     design = settings.design(fs_hz)
     design.require_length(n_samples)
     excerpt = representative_excerpt(channel, settings.excerpt)
-    adaptive = design.adaptive if isinstance(design, AdaptiveCascade) else design
+    adaptive = adaptive_part(design)
     if isinstance(adaptive, Adaptive):
         chunks = adaptive.stream(partial(read_samples, channel, settings.excerpt), n_samples)
     else:

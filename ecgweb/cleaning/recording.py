@@ -52,6 +52,11 @@ class FilteredRecording:
     files: tuple[Path, ...] = ()
 
     @property
+    def leads(self) -> list[FilteredChannel]:
+        """The channels that were taken for ECG leads, in the file's order."""
+        return [each for each in self.channels if each.hum]
+
+    @property
     def lead(self) -> FilteredChannel:
         main = self.job.selection.leads[0:1] or self.job.selection.channels
         return next(each for each in self.channels if each.before is main[0])
@@ -121,7 +126,8 @@ def save_filtered(
 
 
 def _track(job: Job, sink: Sink) -> dict[int, TrackedLead]:
-    leads = [lead for lead in job.selection.leads if lead not in job.slow_leads]
+    slow = job.slow_leads
+    leads = [lead for lead in job.selection.leads if lead not in slow]
     # A setting that does not suit a lead is refused before the long work starts.
     for lead in leads:
         job.settings.design(require_rate(lead)).require_length(lead.n_samples)

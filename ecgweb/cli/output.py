@@ -3,10 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from pathlib import Path
 from typing import Any
-
-from ecgweb.records.writers import require_free, room_beside
 
 
 @dataclass(frozen=True)
@@ -30,12 +27,3 @@ def paragraphs(*blocks: str, notes: Iterable[str] = ()) -> str:
     """Return the blocks that are not empty, and then any notes, with blank lines between."""
     noted = "\n".join(f"Note: {note}" for note in notes)
     return "\n\n".join(block for block in (*blocks, noted) if block)
-
-
-def save_text(path: Path, text: str, *, force: bool) -> None:
-    """Write a file whole or not at all, and over another only if forced."""
-    require_free(path, force=force)
-    with room_beside(path) as scratch:
-        draft = scratch / "draft"
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecgweb.analysis.interference import Interference
 from ecgweb.cli.flags import RECORD_HELP, add_flags
-from ecgweb.cli.output import Output, paragraphs, save_text, table
+from ecgweb.cli.output import Output, paragraphs, table
 from ecgweb.experiment.mains import excerpt_mains
 from ecgweb.experiment.reference import load_reference
 from ecgweb.experiment.settings import Excerpt, Method
@@ -17,6 +17,7 @@ from ecgweb.filters.iir_notch import IirNotch
 from ecgweb.filters.stages import Stages
 from ecgweb.formatting import decibels, epsilon
 from ecgweb.records.catalogue import BUNDLED_LABELS
+from ecgweb.records.writers import save_text
 from ecgweb.reporting import sweep as report
 from ecgweb.reporting.remedies import mains_mismatch, preprocessing_remedy
 from ecgweb.settings.kinds import write

@@ -65,18 +65,6 @@ def measure_delay(
     return lag, output
 
 
-def linear_part(design: Design) -> Linear | None:
-    """Return what has a fixed response: a linear filter, or the stages after an adaptive one."""
-    if isinstance(design, AdaptiveCascade):
-        return design.stages
-    return design if isinstance(design, Linear) else None
-
-
-def adaptive_part(design: Design) -> Design:
-    """Return the design without any stages that follow an adaptive filter."""
-    return design.adaptive if isinstance(design, AdaptiveCascade) else design
-
-
 def _bulk_delay(design: Design, signal: Floats) -> int:
     """Return the number of samples within which 90% of an impulse's energy comes out."""
     if isinstance(design, AdaptiveCascade):

@@ -10,7 +10,7 @@ from ecgweb.analysis.preprocessing import without_drift
 from ecgweb.errors import InputError
 from ecgweb.experiment.excerpt_choice import sample_segments
 from ecgweb.experiment.mains import MainsChoice, choose_mains
-from ecgweb.experiment.reference import MAX_SAMPLES, _unprocessed
+from ecgweb.experiment.reference import MAX_SAMPLES, unprocessed
 from ecgweb.experiment.settings import Excerpt
 from ecgweb.experiment.source import read_chunks, require_rate
 from ecgweb.hum.detection import find_hum
@@ -42,7 +42,7 @@ def recording_mains(leads: Iterable[Channel], excerpt: Excerpt) -> MainsChoice:
 def _sampled_hums(channel: Channel, excerpt: Excerpt) -> Iterator[tuple[int, float]]:
     """Yield the mains of each sampled stretch that has hum, and the hum's share of its energy."""
     with suppress(InputError):
-        for stretch in sample_segments(channel, _unprocessed(excerpt), MAX_SAMPLES):
+        for stretch in sample_segments(channel, unprocessed(excerpt), MAX_SAMPLES):
             if found := find_hum(np.where(stretch.missing, np.nan, stretch.signal), stretch.fs_hz):
                 whole = energy(without_drift(stretch.signal, stretch.fs_hz))
                 yield found.mains_hz, energy(found.track.hum) / whole

@@ -245,10 +245,11 @@ def _notes(
 def representative_excerpt(channel: Channel, excerpt: Excerpt) -> Reference | None:
     """Return an unprocessed excerpt, preferably with a heartbeat, or None if none is usable."""
     try:
-        return prepare(channel, _unprocessed(excerpt))
+        return prepare(channel, unprocessed(excerpt))
     except InputError:
         return None
 
 
-def _unprocessed(excerpt: Excerpt) -> Excerpt:
+def unprocessed(excerpt: Excerpt) -> Excerpt:
+    """Return an excerpt of the usual length, with no start, resampling or preprocessing."""
     return replace(excerpt, start=0, duration=DEFAULT_DURATION_S, resample=None, preprocess="none")

@@ -9,12 +9,13 @@ from ecgweb.analysis import measures
 from ecgweb.analysis.interference import Interference
 from ecgweb.analysis.standards import Check, run_checks
 from ecgweb.arrays import Floats, bridge_gaps
-from ecgweb.experiment.alignment import FilterRun, adaptive_part, apply_with_tail, measure_delay
+from ecgweb.experiment.alignment import FilterRun, apply_with_tail, measure_delay
 from ecgweb.experiment.beat_changes import BeatChanges
 from ecgweb.experiment.hum_target import HumTarget
 from ecgweb.experiment.reference import Reference
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters import response
+from ecgweb.filters.cascade import adaptive_part
 from ecgweb.filters.design import Adaptive, Design
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.linear import Linear

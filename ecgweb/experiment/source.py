@@ -48,10 +48,14 @@ def open_array(values: ArrayLike, source: Source) -> Channel:
 def read_samples(channel: Channel, source: Source, start: int, stop: int) -> Floats:
     """Return a stretch of the channel, in which every unusable sample is NaN."""
     check_budget()
-    samples = channel.read(start, stop)
+    return mark_gaps(channel.read(start, stop), source.gap_value)
+
+
+def mark_gaps(samples: Floats, gap_value: float | None) -> Floats:
+    """Set to NaN, in place, each sample that is infinite or has the user's gap value."""
     samples[np.isinf(samples)] = np.nan
-    if source.gap_value is not None:
-        samples[np.isclose(samples, source.gap_value, rtol=1e-6, atol=0)] = np.nan
+    if gap_value is not None:
+        samples[np.isclose(samples, gap_value, rtol=1e-6, atol=0)] = np.nan
     return samples
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgweb.arrays import Complexes, Floats
 from ecgweb.filters.chunked import filter_in_chunks
-from ecgweb.filters.design import Adaptive, Fact, Sketch
+from ecgweb.filters.design import Adaptive, Design, Fact, Sketch
 from ecgweb.filters.linear import Fir, Iir, Linear, stability_fact
 
 
@@ -133,3 +133,15 @@ class AdaptiveCascade(Adaptive):
             for label, value in self.stages.report()
         )
         return (*self.adaptive.report(), *stage_facts)
+
+
+def linear_part(design: Design) -> Linear | None:
+    """Return what has a fixed response: a linear filter, or the stages after an adaptive one."""
+    if isinstance(design, AdaptiveCascade):
+        return design.stages
+    return design if isinstance(design, Linear) else None
+
+
+def adaptive_part(design: Design) -> Design:
+    """Return the design without any stages that follow an adaptive filter."""
+    return design.adaptive if isinstance(design, AdaptiveCascade) else design

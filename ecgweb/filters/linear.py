@@ -105,7 +105,7 @@ class Iir(Linear):
     @cached_property
     def pole_radius(self) -> float:
         """The magnitude of the largest pole."""
-        return float(np.abs(_section_roots(self.sos[:, 3:])).max())
+        return float(np.abs(roots_of(self.sos[:, 3:])).max())
 
     @property
     def gain_at_dc(self) -> float:
@@ -142,7 +142,7 @@ class Iir(Linear):
         return np.asarray(dsp.freqz_sos(self.sos, frequencies_hz, fs=self.fs_hz)[1])
 
     def zeros_and_poles(self) -> tuple[Complexes, Complexes]:
-        return _section_roots(self.sos[:, :3]), _section_roots(self.sos[:, 3:])
+        return roots_of(self.sos[:, :3]), roots_of(self.sos[:, 3:])
 
     def report(self) -> tuple[Fact, ...]:
         return (*super().report(), stability_fact(self.pole_radius))
@@ -226,6 +226,6 @@ def stability_fact(pole_radius: float) -> Fact:
     return "Largest pole", f"{pole_radius:.{decimals}f} (stable below 1)"
 
 
-def _section_roots(quadratics: Floats) -> Complexes:
-    """Return the roots of all the quadratics, which are given one per row."""
-    return np.concatenate([np.roots(row) for row in quadratics]).astype(complex)
+def roots_of(polynomials: Floats) -> Complexes:
+    """Return the roots of all the polynomials, which are given one per row."""
+    return np.concatenate([np.roots(row) for row in polynomials]).astype(complex)

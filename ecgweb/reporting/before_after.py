@@ -31,7 +31,7 @@ def require_figure_path(path: Path, *, force: bool) -> None:
 
 
 def save_figure(result: FilteredRecording, path: Path, caption: str) -> None:
-    leads = [each for each in result.channels if each.hum] or [result.lead]
+    leads = result.leads or [result.lead]
     shown = leads[:_MOST_LEADS]
     figure = Figure(figsize=(11, 1.2 + 1.9 * len(shown)), layout="constrained")
     rows = figure.subplots(len(shown), 2, squeeze=False, width_ratios=(3, 2))

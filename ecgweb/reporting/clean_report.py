@@ -11,7 +11,7 @@ from ecgweb.arrays import Floats, runs
 from ecgweb.cleaning.recording import FilteredRecording
 from ecgweb.errors import InputError
 from ecgweb.formatting import small_amplitude
-from ecgweb.records.writers import room_beside
+from ecgweb.records.writers import require_free, save_text
 from ecgweb.reporting import intervals
 from ecgweb.reporting.clean_summary import (
     CleanSummary,
@@ -67,17 +67,8 @@ def report_writer(path: Path | None, *, force: bool) -> Callable[[FilteredRecord
         return lambda result: None
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report {path.name} must end in .html.")
-    if not path.parent.is_dir():
-        raise InputError(f"The folder for {path.name} does not exist.")
-    if path.exists() and not force:
-        raise InputError(f"{path.name} already exists. Choose another name, or add --force.")
-
-    def write(result: FilteredRecording) -> None:
-        with room_beside(path) as scratch:
-            (scratch / path.name).write_text(report_html(summarize(result)), encoding="utf-8")
-            (scratch / path.name).replace(path)
-
-    return write
+    require_free(path, force=force)
+    return lambda result: save_text(path, report_html(summarize(result)), force=force)
 
 
 def _lead_row(lead: LeadSummary) -> dict[str, Any]:

@@ -121,14 +121,9 @@ class CleanSummary:
         return by_name.get(name or "") or by_name[self.main_lead]
 
 
-def leads_of(result: FilteredRecording) -> list[FilteredChannel]:
-    """Return the channels that were taken for ECG leads, in the file's order."""
-    return [each for each in result.channels if each.hum]
-
-
 def summarize(result: FilteredRecording) -> CleanSummary:
     """Gather the summary. The cleaned samples must still be readable."""
-    job, leads = result.job, leads_of(result)
+    job, leads = result.job, result.leads
     only_hum = not job.settings.stages
     doubtful = merge_stretches(x for lead in leads if lead.hum for x in lead.hum.doubtful)
     notes = [*job.notes, *job.selection.notes]
@@ -179,7 +174,7 @@ def _verdict(leads: list[FilteredChannel], *, only_hum: bool) -> str:
 
 
 def _headline(result: FilteredRecording, n_doubtful: int, *, has_tones: bool) -> str:
-    job, leads = result.job, leads_of(result)
+    job, leads = result.job, result.leads
     if not (said := _hum_removed(leads, with_stages=bool(job.settings.stages))):
         if len(job.slow_leads) == len(leads):
             said = "The sampling rate is too low for hum to be removed"

@@ -10,7 +10,7 @@ from ecgweb.cleaning.recording import FilteredChannel, FilteredRecording
 from ecgweb.experiment.settings import Settings
 from ecgweb.filters.hum_tracker import HumTracker
 from ecgweb.filters.no_filter import NoFilter
-from ecgweb.formatting import small_amplitude
+from ecgweb.formatting import joined, small_amplitude
 from ecgweb.hum.doubtful import merge_stretches
 from ecgweb.hum.mains import GRID_TOLERANCE_HZ
 from ecgweb.hum.meter import LineChange
@@ -72,9 +72,7 @@ def _intervals_in_words(result: FilteredRecording) -> str:
     job, lead = result.job, result.lead
     if not any(channel.filtered for channel in result.channels):
         return ""
-    beats = {
-        name_of(x.before): x.beat.measured if x.beat else None for x in result.channels if x.hum
-    }
+    beats = {name_of(x.before): x.beat.measured if x.beat else None for x in result.leads}
     lines = [interval_verdict(beats, only_hum=job.uses_tracker and not job.settings.stages)]
     if lead.beat:
         lines.append(f"The median beat of {name_of(lead.before)}:")
@@ -200,8 +198,7 @@ def _direction(settings: Settings) -> str:
 
 
 def _names(channels: Sequence[FilteredChannel]) -> str:
-    *first, last = (name_of(each.before) for each in channels)
-    return f"{', '.join(first)} and {last}" if first else last
+    return joined(name_of(each.before) for each in channels)
 
 
 def lines_to_dicts(lines: Sequence[LineChange]) -> list[dict[str, float]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ecgweb.analysis.intervals import BeatComparison, MeasuredBeat
 from ecgweb.analysis.species import Species
-from ecgweb.formatting import signed
+from ecgweb.formatting import fixed, joined, signed
 
 NOT_MEASURED = "not measured"
 BLURRED_NOTE = "Hum blurs the marks before cleaning, so a change need not be harm."
@@ -146,9 +146,8 @@ def interval_verdict(leads: Mapping[str, BeatComparison | None], *, only_hum: bo
         if only_hum and measured[name].is_blurred:
             said += ", where the hum had blurred the marks"
     else:
-        labels = list(dict.fromkeys(each[2].label for each in changes))
-        listed = " or ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
-        said = f"No {listed} changed by more than {max(size, 0.1):.1f} ms"
+        labels = dict.fromkeys(each[2].label for each in changes)
+        said = f"No {joined(labels, 'or')} changed by more than {max(size, 0.1):.1f} ms"
     if lost:
         said += f"; {lost[0][0].label}{where(lost[0][1])} could not be compared"
     return f"{said}."
@@ -203,8 +202,4 @@ def _places_for_three_digits(size: float) -> int:
 
 
 def _number(value: float | None, places: int, *, plus: bool = False) -> str:
-    if value is None:
-        return NOT_MEASURED
-    rounded = round(value, places)
-    sign = "−" if rounded < 0 else "+" if plus and rounded > 0 else ""
-    return f"{sign}{abs(rounded):.{places}f}"
+    return NOT_MEASURED if value is None else fixed(value, places, plus=plus)

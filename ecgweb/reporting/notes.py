@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ecgweb.experiment.alignment import adaptive_part, linear_part
 from ecgweb.experiment.result import TEST_HUM_PERCENT, Result
+from ecgweb.filters.cascade import adaptive_part, linear_part
 from ecgweb.filters.hum_canceller import HumCanceller
 from ecgweb.filters.hum_tracker import Tracker
 from ecgweb.reporting.remedies import preprocessing_remedy, remedies

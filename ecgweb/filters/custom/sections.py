@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import signal as dsp
 
-from ecgweb.arrays import Complexes, Floats
+from ecgweb.arrays import Floats
 from ecgweb.errors import InputError, Remedy
-from ecgweb.filters.linear import LARGEST_POLE
+from ecgweb.filters.linear import LARGEST_POLE, roots_of
 from ecgweb.settings.kinds import write
 
 MOST_SECTIONS = 64
@@ -78,7 +78,7 @@ def _require_stable(
 
     `complete` gives the setting's value with other denominators.
     """
-    poles = _poles(denominators)
+    poles = roots_of(denominators)
     if np.abs(poles).max(initial=0) < LARGEST_POLE:
         return
     worst = poles[np.argmax(np.abs(poles))]
@@ -87,7 +87,7 @@ def _require_stable(
         f"{abs(np.angle(worst)) * fs_hz / (2 * np.pi):.4g} Hz, and every pole must be below 1."
     )
     flipped = np.hstack([denominators[:, :1], -denominators[:, 1:]])
-    if np.abs(_poles(flipped)).max() < LARGEST_POLE:
+    if np.abs(roots_of(flipped)).max() < LARGEST_POLE:
         cause = "The feedback terms may have CMSIS-DSP's signs, which are opposite to SciPy's."
         values = write(complete(flipped).ravel().tolist())
         remedy = Remedy(cause, "Reverse those signs", {setting: values})
@@ -108,7 +108,3 @@ def _likely_cause(denominators: Floats) -> str:
             "it as second-order sections, and give those as sos."
         )
     return " ".join(causes) or "Check that b and a are not swapped, and that no sign was lost."
-
-
-def _poles(denominators: Floats) -> Complexes:
-    return np.concatenate([np.roots(row) for row in denominators]).astype(complex)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgweb.arrays import Floats
-from ecgweb.filters.cascade import AdaptiveCascade
+from ecgweb.filters.cascade import AdaptiveCascade, adaptive_part
 from ecgweb.filters.coefficients import Coefficients
 from ecgweb.filters.design import Design
 from ecgweb.filters.export.source_text import STEP_USAGE, c_comment, c_list, title
@@ -111,7 +111,7 @@ static inline float ecg_filter_step(ecg_filter *filter, float x) {{
 
 def canceller_of(design: Design) -> Canceller | None:
     """Return the canceller that a design is or begins with, if any."""
-    first = design.adaptive if isinstance(design, AdaptiveCascade) else design
+    first = adaptive_part(design)
     return first if isinstance(first, Canceller) else None
 
 

@@ -6,7 +6,7 @@ from enum import Enum
 
 import numpy as np
 
-from ecgweb.arrays import Floats, Indices
+from ecgweb.arrays import Floats, Indices, bridge_gaps
 from ecgweb.budget import check_budget
 from ecgweb.hum.mains import MAINS_HZ
 from ecgweb.lazy import cached_property
@@ -227,8 +227,7 @@ def _present(samples: Floats) -> Floats:
 
 def _bridged(samples: Floats) -> Floats:
     """Return the samples with a straight line over each gap."""
-    known = np.flatnonzero(np.abs(samples) < 1e30)
-    return np.asarray(np.interp(np.arange(samples.size), known, samples[known]))
+    return bridge_gaps(np.where(np.abs(samples) < 1e30, samples, np.nan))
 
 
 def _blocks(channel: RawChannel) -> Iterator[Floats]:

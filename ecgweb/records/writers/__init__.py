@@ -15,7 +15,7 @@ from ecgweb.records.writers import csv, edf, wfdb
 from ecgweb.records.writers.description import Description, in_file_unit
 from ecgweb.records.writers.frames import Frames
 from ecgweb.records.writers.spool import spooled
-from ecgweb.records.writers.targets import require_free, room_beside
+from ecgweb.records.writers.targets import require_free, room_beside, save_text
 from ecgweb.records.writers.wfdb import safe_stem
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "require_free",
     "room_beside",
     "safe_stem",
+    "save_text",
     "spooled",
     "write_channels",
     "write_record",

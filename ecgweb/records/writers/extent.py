@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ecgweb.arrays import Floats
+from ecgweb.arrays import Floats, runs
 from ecgweb.budget import check_budget
 from ecgweb.records.channel import Channel
 
@@ -69,8 +69,8 @@ def _is_whole(values: Floats) -> bool:
 
 
 def _add_gaps(gaps: list[tuple[int, int]], values: Floats, offset: int) -> None:
-    edges = offset + np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2).tolist():
+    for run in runs(np.isnan(values)):
+        start, stop = offset + run.start, offset + run.stop
         if gaps and (gaps[-1][1] == start or len(gaps) == MOST_GAPS):
             start, _ = gaps.pop()
         gaps.append((start, stop))

@@ -33,3 +33,12 @@ def room_beside(path: Path) -> Iterator[Path]:
 
 def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path.name} cannot be written: {error.strerror}.")
+
+
+def save_text(path: Path, text: str, *, force: bool) -> None:
+    """Write a file whole or not at all, and over another only if forced."""
+    require_free(path, force=force)
+    with room_beside(path) as scratch:
+        draft = scratch / "draft"
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)

@@ -3,7 +3,7 @@
 from dash import Output, dcc
 
 from ecgweb.experiment.reference import Reference
-from ecgweb.web.state.cleaning import RECORD_SETTINGS
+from ecgweb.web.state.cleaning import record_settings
 from ecgweb.web.state.lesson_step import is_embedded, is_guided
 from ecgweb.web.state.links import Query, link
 from ecgweb.web.state.live import Shown
@@ -15,6 +15,6 @@ def offer_view(query: Query, reference: Reference) -> Shown:
     """Return a link that takes the record along, but no filter. A lesson is left undisturbed."""
     if reference.noticeable_hum is None or is_guided(query) or is_embedded(query):
         return {OFFER: None}
-    there = link("clean", {name: query[name] for name in RECORD_SETTINGS if name in query})
+    there = link("clean", record_settings(query))
     words = f"Clean its {reference.noticeable_hum.mains_hz} Hz hum…"
     return {OFFER: dcc.Link(words, href=there, className="button primary")}

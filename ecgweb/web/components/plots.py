@@ -16,6 +16,8 @@ from ecgweb.web.state.live import Shown, View
 
 # Whatever a page draws its plots from.
 Scene = TypeVar("Scene")
+# So that a double click comes back as `relayoutData`, and can be told from a zoom.
+ZOOMABLE = {"doubleClick": "autosize"}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from ecgweb.experiment.settings import Excerpt, Source
 from ecgweb.web.components.interval_table import interval_table
-from ecgweb.web.components.plots import Plot
+from ecgweb.web.components.plots import ZOOMABLE, Plot
 from ecgweb.web.components.scene import ExploreScene
 from ecgweb.web.components.widgets import aria, help_button, tabs
 from ecgweb.web.figures.beat import beat_figure
@@ -43,15 +43,13 @@ def _overlay(scene: ExploreScene) -> Figure:
     return overlay_figure(scene.result, scene.window, scene.pinned)
 
 
-# So that a double click comes back as `relayoutData`, and can be told from a zoom.
-_ZOOMABLE = {"doubleClick": "autosize"}
 TRACE = Plot(
     "trace",
     "Input and filtered trace",
     _trace,
     label="Trace",
     description="The input and the filtered trace",
-    config=_ZOOMABLE,
+    config=ZOOMABLE,
 )
 OVERLAY = Plot(
     "overlay",
@@ -59,7 +57,7 @@ OVERLAY = Plot(
     _overlay,
     label="Overlay",
     description="The filtered trace over the reference, and the residual",
-    config=_ZOOMABLE,
+    config=ZOOMABLE,
 )
 
 

@@ -19,10 +19,7 @@ _TIME_TITLE = "Time from the R peak (ms)"
 # The two rows of rules under the beat, as shares of the height of its plot.
 _UPPER_RULE, _LOWER_RULE = 0.16, 0.06
 _RULES_ROOM = 0.36
-_NO_BEAT = style.BLANK | {
-    "layout": style.BLANK["layout"]
-    | {"annotations": [style.caption("No heartbeat was found, so there is no median beat.")]}
-}
+_NO_BEAT = style.blank("No heartbeat was found, so there is no median beat.")
 
 
 def beat_figure(result: Result, pinned: Result | None) -> Figure:

@@ -148,8 +148,7 @@ def whole_figure(summary: CleanSummary, lead: LeadSummary, length_s: float, view
 def spectrum_figure(lead: LeadSummary) -> Figure:
     """One lead's spectrum before and after."""
     if (spectra := lead.spectra) is None:
-        words = style.caption("This lead is too short or too flat to have a spectrum.")
-        return style.BLANK | {"layout": style.BLANK["layout"] | {"annotations": [words]}}
+        return style.blank("This lead is too short or too flat to have a spectrum.")
     hover = {"hovertemplate": "%{x:.1f} Hz, %{y:.0f} dB"}
     traces = [
         line(name, colour, width=1.2, **evenly_spaced(power_db, 0, spectra.step_hz), **hover)

@@ -211,3 +211,8 @@ def caption(text: str, x: float = 0.5, y: float = 0.5, **more: Any) -> dict[str,
 def unit_label(units: str | None) -> str:
     """Return "mV", or "a.u." (arbitrary units) if the record's unit is unknown."""
     return "mV" if units == "mV" else "a.u."
+
+
+def blank(words: str) -> Figure:
+    """Return an empty figure that says why it is empty."""
+    return BLANK | {"layout": BLANK["layout"] | {"annotations": [caption(words)]}}

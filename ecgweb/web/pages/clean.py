@@ -30,7 +30,7 @@ from ecgweb.web.components.clean_job import FORMATS, PREVIEWED
 from ecgweb.web.components.controls import control
 from ecgweb.web.components.interval_table import interval_table
 from ecgweb.web.components.messages import NOTES, REMEDIES, messages, waiting
-from ecgweb.web.components.plots import Plot, draw_all
+from ecgweb.web.components.plots import ZOOMABLE, Plot, draw_all
 from ecgweb.web.components.record_panel import (
     CHANNELS,
     FACTS,
@@ -47,7 +47,13 @@ from ecgweb.web.figures.style import Figure
 from ecgweb.web.server.jobs.service import make_jobs
 from ecgweb.web.server.services import services
 from ecgweb.web.state.address import page_stores
-from ecgweb.web.state.cleaning import RECORD_SETTINGS, SUFFIXES, Cleaned, CleanRequest
+from ecgweb.web.state.cleaning import (
+    RECORD_SETTINGS,
+    SUFFIXES,
+    Cleaned,
+    CleanRequest,
+    record_settings,
+)
 from ecgweb.web.state.links import Query, link, write_changes
 from ecgweb.web.state.live import Shown, live_callback
 
@@ -129,10 +135,8 @@ def _beat(scene: CleanScene) -> Figure:
     return cleaned_beat_figure(beat.measured if beat else None, scene.lead.units)
 
 
-# So that a double click comes back as `relayoutData`, and can be told from a zoom.
-_ZOOMABLE = {"doubleClick": "autosize"}
-LEADS = Plot("leads", "Every lead, before and after", _leads, config=_ZOOMABLE)
-REMOVED = Plot("removed", "What was removed", _removed, config=_ZOOMABLE)
+LEADS = Plot("leads", "Every lead, before and after", _leads, config=ZOOMABLE)
+REMOVED = Plot("removed", "What was removed", _removed, config=ZOOMABLE)
 WHOLE = Plot("whole", "The whole recording", _whole, config={"displayModeBar": False})
 BEAT = Plot("clean-beat", "The median beat, with its marks", _beat)
 SPECTRUM: Plot[CleanScene] = Plot(
@@ -367,7 +371,7 @@ def _doubtful(summary: CleanSummary) -> list[Component]:
 def _messages(scene: CleanScene) -> Shown:
     """Return the warnings and the largest tones in full, and the other notes on one line."""
     summary = scene.summary
-    record = {name: scene.query[name] for name in RECORD_SETTINGS if name in scene.query}
+    record = record_settings(scene.query)
     warnings = [html.P(html.Span(words)) for words in summary.warnings]
     # No filter is offered while a tone may be a tachycardia.
     may_be_heart = any(each.reason.was_left for each in summary.doubtful)

@@ -22,7 +22,7 @@ from ecgweb.records.channel import Channel, Recording
 from ecgweb.records.writers import safe_stem
 from ecgweb.records.writers.description import name_of
 from ecgweb.reporting.clean_report import report_html
-from ecgweb.reporting.clean_summary import CleanSummary, Strip, leads_of, summarize
+from ecgweb.reporting.clean_summary import CleanSummary, Strip, summarize
 from ecgweb.reporting.cleaning import methods_sentence
 from ecgweb.settings.declaring import Setting
 from ecgweb.settings.kinds import Choice
@@ -78,7 +78,7 @@ class CleanRequest:
     def read(cls, query: Query) -> Self:
         """Open an address's recording, and refuse any setting that does not suit it."""
         library = services().library
-        named = Excerpt.read({name: query[name] for name in RECORD_SETTINGS if name in query})
+        named = Excerpt.read(record_settings(query))
         excerpt = replace(named, channel=None)
         selection = select(replace(named, channel=ALL), opener=library.open)
         lead = library.open(named) if named.channel else selection.leads[0]
@@ -204,6 +204,11 @@ class CleanRequest:
         return services().library.remember(self.excerpt, key, cleaned, None)
 
 
+def record_settings(query: Query) -> dict[str, str]:
+    """Return the part of an address that says how its record is read."""
+    return {name: query[name] for name in RECORD_SETTINGS if name in query}
+
+
 def require_hostable(selection: Recording, remedy: str) -> None:
     """Refuse a recording that is more than a hosted server filters at once."""
     n_samples = sum(channel.n_samples for channel in selection.channels)
@@ -232,4 +237,4 @@ def zipped(paths: list[Path], target: Path) -> Path:
 def _with_samples(result: FilteredRecording) -> Cleaned:
     summary = summarize(result)
     span_s = summary.start_s, summary.end_s
-    return Cleaned(summary, tuple(Strip.of(x, span_s[0], *span_s) for x in leads_of(result)))
+    return Cleaned(summary, tuple(Strip.of(x, span_s[0], *span_s) for x in result.leads))
