@@ -84,6 +84,15 @@ def test_the_sheet_marks_a_prediction_only_once_it_was_tried(client):
     assert [bool(figure) for figure in made["figures"]] == [True, True, False, False, False]
 
 
+@pytest.mark.parametrize(
+    ("step", "label"),
+    [("q=5", "Ringing"), ("record=mitdb-100&filter=none&highpass=2", "False wave")],
+)
+def test_the_sheet_calls_a_false_wave_ringing_only_if_it_oscillates(client, step, label):
+    made = sheet(client, "lesson=what-q-means", **{"1": step})
+    assert f'<span class="figure">{label} <b>' in made["html"]
+
+
 @pytest.mark.parametrize("form", [{}, {"sheet": ""}, {"sheet": "lesson=none"}])
 def test_a_sheet_for_no_lesson_is_refused(client, form):
     reply = client.post("/api/answer-sheet", data=form)

@@ -92,7 +92,7 @@ def _sheet_step(place: Place, query: Query, view: View) -> SheetStep:
             *_answers(place, query, result),
             ("Settings", f"{record_in_words(result)} Filter: {filter_in_words(result)}"),
         ],
-        [(card.label, card.read(result).value) for card in cards],
+        [(card.label_for(result), card.read(result).value) for card in cards],
         figure,
         link("", query),
     )
