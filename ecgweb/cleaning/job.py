@@ -38,6 +38,10 @@ class Job:
         return isinstance(self.settings.family, HumTracker)
 
     @property
+    def removes_only_hum(self) -> bool:
+        return self.uses_tracker and not self.settings.stages
+
+    @property
     def slow_leads(self) -> list[Channel]:
         """The leads that pass the tracker by."""
         if not (self.uses_tracker and self.skip_slow_leads):

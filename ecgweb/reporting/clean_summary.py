@@ -13,6 +13,7 @@ from ecgweb.cleaning.beat_check import BeatCheck
 from ecgweb.cleaning.other_tones import OtherTone, tone_notes
 from ecgweb.cleaning.recording import FilteredChannel, FilteredRecording
 from ecgweb.experiment.source import CHUNK_SAMPLES, require_rate
+from ecgweb.filters.no_filter import NoFilter
 from ecgweb.formatting import joined, small_amplitude
 from ecgweb.hum.doubtful import DoubtfulStretch, doubtful_notes, merge_stretches
 from ecgweb.hum.meter import LineMeter
@@ -124,7 +125,7 @@ class CleanSummary:
 def summarize(result: FilteredRecording) -> CleanSummary:
     """Gather the summary. The cleaned samples must still be readable."""
     job, leads = result.job, result.leads
-    only_hum = not job.settings.stages
+    only_hum = job.removes_only_hum
     doubtful = merge_stretches(x for lead in leads if lead.hum for x in lead.hum.doubtful)
     notes = [*job.notes, *job.selection.notes]
     if others := [name_of(each.before) for each in result.channels if not each.hum]:
@@ -174,25 +175,34 @@ def _verdict(leads: list[FilteredChannel], *, only_hum: bool) -> str:
 
 
 def _headline(result: FilteredRecording, n_doubtful: int, *, has_tones: bool) -> str:
-    job, leads = result.job, result.leads
-    if not (said := _hum_removed(leads, with_stages=bool(job.settings.stages))):
-        if len(job.slow_leads) == len(leads):
-            said = "The sampling rate is too low for hum to be removed"
-        elif has_tones or n_doubtful:
-            said = "Nothing was taken for mains hum"
-        else:
-            said = "No mains hum was found"
-        if not _changed(leads):
-            said += ", so the recording is unchanged"
-    sentences = [f"{said}."]
-    stages = job.settings.stages
+    family, stages = result.job.settings.family, result.job.settings.stages
+    sentences, applied = [], []
+    if result.job.uses_tracker:
+        sentences.append(_tracker_outcome(result, has_left_any=has_tones or n_doubtful > 0))
+    elif not isinstance(family, NoFilter):
+        applied.append(f"the {family.label}")
     cutoffs_hz = {"high-pass": stages.highpass, "low-pass": stages.lowpass}
-    if applied := [f"a {hz:g} Hz {kind}" for kind, hz in cutoffs_hz.items() if hz]:
+    applied += [f"a {hz:g} Hz {kind}" for kind, hz in cutoffs_hz.items() if hz]
+    if applied:
         sentences.append(f"Applied {joined(applied)}.")
     if n_doubtful:
         count = "One stretch needs" if n_doubtful == 1 else f"{n_doubtful} stretches need"
         sentences.append(f"{count} a look.")
-    return " ".join(sentences)
+    return " ".join(sentences) or "No filter was applied."
+
+
+def _tracker_outcome(result: FilteredRecording, *, has_left_any: bool) -> str:
+    """Say what hum was removed, or why none was."""
+    job, leads = result.job, result.leads
+    if said := _hum_removed(leads, with_stages=bool(job.settings.stages)):
+        return f"{said}."
+    if len(job.slow_leads) == len(leads):
+        said = "The sampling rate is too low for hum to be removed"
+    elif has_left_any:
+        said = "Nothing was taken for mains hum"
+    else:
+        said = "No mains hum was found"
+    return f"{said}." if _changed(leads) else f"{said}, so the recording is unchanged."
 
 
 def _hum_removed(leads: list[FilteredChannel], *, with_stages: bool) -> str:

@@ -73,7 +73,7 @@ def _intervals_in_words(result: FilteredRecording) -> str:
     if not any(channel.filtered for channel in result.channels):
         return ""
     beats = {name_of(x.before): x.beat.measured if x.beat else None for x in result.leads}
-    lines = [interval_verdict(beats, only_hum=job.uses_tracker and not job.settings.stages)]
+    lines = [interval_verdict(beats, only_hum=job.removes_only_hum)]
     if lead.beat:
         lines.append(f"The median beat of {name_of(lead.before)}:")
         lines += table_lines(lead.beat.measured, lead.before.units)

@@ -208,6 +208,26 @@ def test_the_report_goes_where_it_is_told_or_beside_each_output(ask):
     assert all("hum tracker" in Path(x).read_text() for x in ("study.html", "folder/two.html"))
 
 
+@pytest.mark.parametrize(
+    ("flags", "headline"),
+    [
+        (["--filter=iir-notch"], "Applied the IIR notch."),
+        (["--filter=hum-canceller"], "Applied the Hum canceller (live)."),
+        (["--filter=iir-notch", "--lowpass=40"], "Applied the IIR notch and a 40 Hz low-pass."),
+        (["--filter=none", "--highpass=0.5"], "Applied a 0.5 Hz high-pass."),
+        (["--filter=none"], "No filter was applied."),
+    ],
+)
+def test_the_report_on_another_filter_says_what_was_applied(ask, flags, headline):
+    ask("clean", "plux-50hz", "out.edf", "--report", *flags)
+    assert f'<p class="headline">{headline}</p>' in Path("out.html").read_text(encoding="utf-8")
+
+
+def test_the_report_on_a_notch_gives_the_height_that_it_changed(ask):
+    ask("clean", "rat-model", "out.edf", "--report", "--filter=iir-notch", "--q=1")
+    assert "The height of " in Path("out.html").read_text(encoding="utf-8")
+
+
 def test_a_rate_too_low_for_hum_is_said_and_not_refused(ask):
     Path("slow.csv").write_text(table(ecg_mv(1000, 100)))
     report = ask("clean", "slow.csv", "out.csv", "--fs=100")
